@@ -1,0 +1,21 @@
+/* File descriptors: whole reads and writes, syncs, and a scope guard. */
+#pragma once
+
+#include "lib/error.h"
+
+#include <sys/types.h>
+
+void io_close(int *fd);
+/* `autoclose int fd = -1;` and g_steal_fd to hand it on. */
+#define autoclose __attribute__((cleanup(io_close)))
+
+/* These set errno. A read is short only at the end of the file. */
+bool io_write(int fd, const void *data, size_t size);
+bool io_write_at(int fd, const void *data, size_t size, off_t offset);
+ssize_t io_read_at(int fd, void *data, size_t size, off_t offset);
+
+/* Makes the folder's entries durable. */
+bool io_sync_folder(const char *path, GError **error);
+
+/* Makes `path` and its missing parents, each durable in its own parent. */
+bool io_make_folder(const char *path, mode_t mode, GError **error);

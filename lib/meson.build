@@ -1,0 +1,58 @@
+# `base` is private code that every program links. libfanfold has the public calls, and the
+# little state there is, so that a process has one copy of it.
+base_sources = files(
+  'attrs-util.c',
+  'block-reader.c',
+  'block-writer.c',
+  'error.c',
+  'io.c',
+  'link.c',
+  'operands.c',
+  'paths.c',
+  'text.c',
+  'wire.c',
+)
+
+public_sources = files(
+  'attr-table.c',
+  'attr-values.c',
+  'attrs.c',
+  'page.c',
+  'pool.c',
+  'result.c',
+)
+
+base = static_library('base', base_sources,
+  c_args: '-DFONTS_FROM_LIBDIR="@0@"'.format(lib_to_fonts.stdout().strip()),
+  include_directories: includes,
+  dependencies: [glib, libdeflate, threads],
+  pic: true,
+)
+
+libfanfold = shared_library('fanfold', public_sources,
+  include_directories: includes,
+  link_with: base,
+  dependencies: [glib, threads],
+  version: meson.project_version(),
+  install: true,
+)
+
+fanfold_dep = declare_dependency(
+  include_directories: includes,
+  link_with: [base, libfanfold],
+  dependencies: [glib, threads],
+)
+
+# Only a build tree has this file. See paths.c.
+configure_file(
+  input: 'build-tree.in',
+  output: 'build-tree',
+  configuration: {'SOURCE': meson.project_source_root()},
+)
+
+pkgconfig.generate(
+  name: 'fanfold',
+  description: 'Write, browse and select SYSOUT on a Fanfold spool',
+  libraries: ['-L${libdir}', '-lfanfold'],
+  variables: {'libdir': '${prefix}' / get_option('libdir')},
+)

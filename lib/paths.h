@@ -1,0 +1,20 @@
+/* Where Fanfold's own files are, found from the library's place: in a build tree or under any
+ * prefix. Free each result. */
+#pragma once
+
+#include <glib.h>
+
+/* "fanfold-server", "fanfold-fss" or "fanfold-check-driver". */
+char *paths_program(const char *name);
+
+/* The plugin for DRIVER=name, in any case, or NULL. A name with a '/' is a path already. */
+char *paths_plugin(const char *name);
+
+/* Every plugin that comes with Fanfold or is installed beside them, sorted. */
+GStrv paths_plugins(void);
+
+/* The data that the source tree has in fonts/. */
+char *paths_fonts(void);
+
+/* The absolute path of the spool: `given`, else $FANFOLD_SPOOL, else the default. */
+char *paths_spool(const char *given);
