@@ -1,0 +1,27 @@
+/* One client's connection, served by a thread of its own.
+ *
+ * The client sends a request. The server answers with any number of "row" messages and then a
+ * "reply", which has an outcome. lib/client/connection.h is the other end. */
+#pragma once
+
+#include "lib/link.h"
+#include "spool/access.h"
+
+struct session {
+    struct server *server;
+    struct link *link;
+    struct caller *caller;
+    GData *state; /* what requests keep between them; cleared when the client goes */
+};
+
+/* A handler may wait, send rows on session->link, and add fields to `reply`. */
+struct request_type {
+    const char *name; /* NULL ends a table */
+    bool (*handle)(struct session *session, struct message *request, struct message *reply,
+                   GError **error);
+    bool unanswered; /* there is no reply: the handler keeps any failure for a later request */
+};
+
+/* Waits until `fd` can be read (true), or the client sends something or goes (false). With a
+ * timeout, in milliseconds, that passes, it is true. `fd` and `timeout` may be -1. */
+bool session_wait(struct session *session, int fd, int timeout);
