@@ -51,3 +51,10 @@ void carriage_text(struct carriage *carriage, const struct line *line, struct li
 /* The code for a motion: an ASA character in ASCII, or a machine code. */
 char carriage_asa_code(struct motion motion);
 uint8_t carriage_machine_code(struct motion motion, bool prints);
+
+/* What CC says, or else the last letter of RECFM. False if neither says anything. */
+bool carriage_kind_given(const struct fanfold_attrs *attrs, enum carriage_kind *kind);
+
+/* Whether a printer knows this ASA character, or this machine code. */
+bool carriage_is_asa(gunichar character);
+bool carriage_is_machine(uint8_t code);
