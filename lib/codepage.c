@@ -25,15 +25,16 @@ struct codepage {
     GMutex lock;
 };
 
-/* What X'80' to X'FF' stand for in the stream of a Hercules printer with no CODEPAGE setting. */
+/* What X'80' to X'FF' stand for in the stream of a Hercules printer with no CODEPAGE setting.
+ * A question mark is a control code or nothing. */
 static const char hercules_upper_half[] = "ÇüéâäàåçêëèïîìÄÅ"
                                           "ÉæÆôöòûùÿÖÜ^£¥·©"
-                                          "áíóúñÑ��¿�[½¼¡«»"
-                                          "���]�§¶��¾��¯�´×"
-                                          "����������\u00ad����õ"
-                                          "����\u00a0ã¢|ßÂ¹ÀÁÃøÊ"
+                                          "áíóúñÑ??¿?[½¼¡«»"
+                                          "???]?§¶??¾??¯?´×"
+                                          "??????????\u00ad????õ"
+                                          "????\u00a0ã¢|ßÂ¹ÀÁÃøÊ"
                                           "Ë÷ÈÍÎÏÌØðýþÔ±ÒÓÕ"
-                                          "°ªº¸¤µÐÞ®ÙÚÛ�²³�";
+                                          "°ªº¸¤µÐÞ®ÙÚÛ?²³?";
 
 /* Spellings without their hyphens. A number stands for itself after IBM, CP or CCSID too. */
 static const struct {
@@ -159,7 +160,7 @@ static void load_hercules(struct codepage *codepage)
     for (gunichar byte = 0; byte < 0x80; byte++)
         codepage->chars[byte] = byte;
     for (gunichar byte = 0x80; byte < 256; byte++, upper = g_utf8_next_char(upper))
-        codepage->chars[byte] = g_utf8_get_char(upper);
+        codepage->chars[byte] = *upper == '?' ? REPLACEMENT : g_utf8_get_char(upper);
     codepage->chars['^'] = 0xAC; /* the guest's X'5F', the not sign */
     codepage->chars['|'] = 0xA6; /* its X'6A', the broken bar */
     use_table(codepage);

@@ -4,6 +4,8 @@ base_sources = files(
   'attrs-util.c',
   'block-reader.c',
   'block-writer.c',
+  'carriage.c',
+  'codepage.c',
   'error.c',
   'io.c',
   'link.c',
