@@ -40,14 +40,14 @@ const struct attr_rule attr_rules[] = {
     {OUTPUT("GROUPID", "name", "Name of the output group"), {NAME(8)}},
     {OUTPUT("HOLD", "YES|NO", "Hold the output, as OUTDISP=HOLD does"), {FLAG}},
     {OUTPUT("INDEX", "1-31", "Start each line at this print position"), {NUMBER(1, 31)}},
-    {OUTPUT("INTRAY", "name", "Paper source of a real printer"), {TEXT(63)}},
+    OUTPUT_TEXT("INTRAY", "Paper source of a real printer", 63),
     {OUTPUT("LINDEX", "1-31", "Shift each line left: this column prints first"), {NUMBER(1, 31)}},
     {OUTPUT("LINECT", "0-255", "Lines on a page before an eject; 0 is off"), {NUMBER(0, 255)}},
     {OUTPUT("MEDIA", "name|width,height", "Turn and scale each page to fit LETTER, A4..."), {LENGTH}, .most_items = 2, .form = FORM_SIZE},
     {OUTPUT("MODIFY", "name[,trc]", "3800: copy modification, and its CHARS entry"), {NAME(8), NUMBER(0, 3)}, .most_items = 2},
     OUTPUT_TEXT("NAME", "Name on the separator pages", 60),
     {OUTPUT("NOTIFY", "user[,user...]", "Up to 4 users whom the log tells when it has printed"), {TEXT(64)}, .most_items = 4},
-    {OUTPUT("OUTBIN", "name", "Output bin of a real printer"), {TEXT(63)}},
+    OUTPUT_TEXT("OUTBIN", "Output bin of a real printer", 63),
     {OUTPUT("OUTDISP", "normal[,abnormal]", "WRITE, HOLD, KEEP, LEAVE or PURGE"), {DISPOSITION}, .most_items = 2},
     {OUTPUT("OUTLIM", "1-16777215", "Most records in the data set"), {NUMBER(1, 16777215)}},
     {OUTPUT("OVERFLOW", "FIT|WRAP|TRUNCATE", "What becomes of a line that is too long"), {CHOICE("FIT|WRAP|TRUNCATE")}},
@@ -76,6 +76,7 @@ const struct attr_rule attr_rules[] = {
 
     JOB_TEXT("ACCOUNT", "Accounting information", 142),
     JOB_TEXT("CLIENT", "On whose behalf it is written, for the header page", 64),
+    {JOB("INCOMPLETE", "KEEP|DISCARD", "What becomes of the job if its writer dies"), {CHOICE("KEEP|DISCARD")}},
     {JOB("JOBNAME", "name", "Name of the job (default: from the file's name)"), {NAME(8)}},
     {JOB("ORIGINID", "jobid", "The job's id on the system that made it"), {NAME(8)}},
     JOB_TEXT("PROGRAMMER", "Programmer's name on the separator pages", 60),
@@ -84,3 +85,26 @@ const struct attr_rule attr_rules[] = {
 /* clang-format on */
 
 const size_t attr_rule_count = G_N_ELEMENTS(attr_rules);
+
+const struct attr_rule *attr_rule_find(const char *name)
+{
+    const char initial = g_ascii_toupper(name[0]);
+
+    for (size_t i = 0; i < attr_rule_count; i++)
+        if (attr_rules[i].info.name[0] == initial &&
+            g_ascii_strcasecmp(name, attr_rules[i].info.name) == 0)
+            return &attr_rules[i];
+    return NULL;
+}
+
+const struct fanfold_attr_info *fanfold_attr_table(size_t index)
+{
+    return index < attr_rule_count ? &attr_rules[index].info : NULL;
+}
+
+const struct fanfold_attr_info *fanfold_attr_find(const char *name)
+{
+    const struct attr_rule *rule = attr_rule_find(name);
+
+    return rule ? &rule->info : NULL;
+}

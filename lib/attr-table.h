@@ -37,3 +37,9 @@ struct attr_rule {
 
 extern const struct attr_rule attr_rules[];
 extern const size_t attr_rule_count;
+
+/* The row for `name`, in any case, or NULL. */
+const struct attr_rule *attr_rule_find(const char *name);
+
+/* Gives the standard spelling of `value`, and its items. NULL if it breaks the rule. */
+char *attr_check(const struct attr_rule *rule, const char *value, GStrv *items, GError **error);

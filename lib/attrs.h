@@ -13,6 +13,9 @@ char *attrs_to_text(const struct fanfold_attrs *attrs);
 /* Checks every value, so the text may come from anywhere. NULL is an empty set. */
 struct fanfold_attrs *attrs_from_text(const char *text, GError **error);
 
+/* Checks no value against the table: for parameters, and for what the server itself wrote. */
+struct fanfold_attrs *attrs_from_plain_text(const char *text);
+
 /* Sets an attribute of the table from a value as JCL has it, where a text has apostrophes. */
 bool attrs_set_operand(struct fanfold_attrs *attrs, const char *name, const char *value,
                        GError **error);

@@ -1,5 +1,4 @@
-/* Looking at bytes sixteen at a time. The compiler turns these vectors into what the processor has.
- */
+/* Bytes in memory: numbers stored in them, and quick looks at many at once. */
 #pragma once
 
 #include <stdbool.h>
@@ -7,6 +6,23 @@
 #include <stdint.h>
 #include <string.h>
 
+/* A number of `width` bytes, the lowest first, as Fanfold's own formats have them. */
+static inline uint64_t bytes_get(const uint8_t *at, size_t width)
+{
+    uint64_t number = 0;
+
+    for (size_t i = 0; i < width; i++)
+        number |= (uint64_t)at[i] << (8 * i);
+    return number;
+}
+
+static inline void bytes_put(uint8_t *at, size_t width, uint64_t number)
+{
+    for (size_t i = 0; i < width; i++)
+        at[i] = (uint8_t)(number >> (8 * i));
+}
+
+/* The compiler turns these vectors into what the processor has. */
 typedef uint8_t bytes16 __attribute__((vector_size(16)));
 
 static inline bytes16 bytes16_load(const uint8_t *data)

@@ -10,6 +10,8 @@ base_sources = files(
   'io.c',
   'link.c',
   'operands.c',
+  'paper-size.c',
+  'parameters.c',
   'paths.c',
   'text.c',
   'wire.c',

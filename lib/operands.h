@@ -24,3 +24,12 @@ char *operand_quote(const char *value);
 
 /* The unquoted items of a list, with or without its parentheses. Inner lists are flattened. */
 GStrv operand_items(const char *value, GError **error);
+
+/* The other way: one item as it is, and several in parentheses. Each is quoted if it must be. */
+char *operand_list(const char *const *items);
+
+/* Each reads an unquoted item. Errors say what was expected, for the caller to prefix. */
+bool operand_number(const char *item, long least, long most, long *number, GError **error);
+bool operand_flag(const char *item, bool *flag, GError **error);
+/* Gives the one of `choices` ("A|B|C") that the item is, in any case. */
+char *operand_choice(const char *item, const char *choices, GError **error);

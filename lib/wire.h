@@ -35,10 +35,14 @@ int64_t message_number(const struct message *message, const char *name, int64_t 
 const void *message_bytes(const struct message *message, const char *name, size_t *size);
 struct fanfold_attrs *message_attrs(const struct message *message, const char *name,
                                     GError **error);
+/* The same with no check against the table: see attrs_from_plain_text. */
+struct fanfold_attrs *message_plain_attrs(const struct message *message, const char *name);
 /* False, with the sender's error, if the message reports a failure. */
 bool message_outcome(const struct message *message, GError **error);
 /* The descriptor, which the caller then owns, or -1. */
 int message_take_fd(struct message *message);
+/* The same, but it stays the message's. */
+int message_fd(const struct message *message);
 
 enum field_kind { FIELD_TEXT = 't', FIELD_NUMBER = 'n', FIELD_BYTES = 'b' };
 
@@ -56,3 +60,5 @@ bool message_next_field(const struct message *message, size_t *cursor, struct fi
 /* The message as it travels, without the 4 bytes of length before it; and back again. */
 const uint8_t *message_frame(const struct message *message, size_t *size);
 struct message *message_parse(const void *data, size_t size, GError **error);
+/* As message_parse, with no copy: it takes over `frame`. */
+struct message *message_take_frame(GByteArray *frame, GError **error);

@@ -27,6 +27,10 @@ FANFOLD_API enum fanfold_result fanfold_attrs_set(struct fanfold_attrs *attrs, c
 FANFOLD_API enum fanfold_result fanfold_attrs_set_any(struct fanfold_attrs *attrs,
                                                       const char *name, const char *value);
 
+/* Keeps `value` as it is, whatever the table says of that name: for a printer's parameters. */
+FANFOLD_API enum fanfold_result fanfold_attrs_set_plain(struct fanfold_attrs *attrs,
+                                                        const char *name, const char *value);
+
 /* Gives `attrs` each attribute of `defaults` that it lacks. */
 FANFOLD_API void fanfold_attrs_fill(struct fanfold_attrs *attrs,
                                     const struct fanfold_attrs *defaults);

@@ -1,0 +1,78 @@
+#include "lib/io.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+void io_close(int *fd)
+{
+    const int number = errno;
+
+    if (*fd >= 0)
+        close(*fd);
+    *fd = -1;
+    errno = number;
+}
+
+/* An offset of -1 is the descriptor's own position. */
+bool io_write_at(int fd, const void *data, size_t size, off_t offset)
+{
+    for (size_t done = 0; done < size;) {
+        const char *rest = (const char *)data + done;
+        const ssize_t count = offset < 0 ? write(fd, rest, size - done)
+                                         : pwrite(fd, rest, size - done, offset + (off_t)done);
+
+        if (count < 0 && errno != EINTR)
+            return false;
+        done += (size_t)MAX(count, 0);
+    }
+    return true;
+}
+
+bool io_write(int fd, const void *data, size_t size)
+{
+    return io_write_at(fd, data, size, -1);
+}
+
+ssize_t io_read_at(int fd, void *data, size_t size, off_t offset)
+{
+    size_t done = 0;
+
+    while (done < size) {
+        const ssize_t count = pread(fd, (char *)data + done, size - done, offset + (off_t)done);
+
+        if (count == 0)
+            break;
+        if (count < 0 && errno != EINTR)
+            return -1;
+        done += (size_t)MAX(count, 0);
+    }
+    return (ssize_t)done;
+}
+
+bool io_sync_folder(const char *path, GError **error)
+{
+    autoclose int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+    /* Some network file systems cannot sync a folder, and need not. */
+    if (fd < 0 || (fsync(fd) < 0 && errno != EINVAL))
+        return fail_errno(error, "cannot sync the folder %s", path);
+    return true;
+}
+
+bool io_make_folder(const char *path, mode_t mode, GError **error)
+{
+    if (g_file_test(path, G_FILE_TEST_IS_DIR))
+        return true;
+
+    g_autofree char *whole = g_canonicalize_filename(path, NULL);
+    g_autofree char *parent = g_path_get_dirname(whole);
+
+    if (!io_make_folder(parent, 0777, error))
+        return false;
+    if (mkdir(whole, mode) < 0 && !(errno == EEXIST && g_file_test(whole, G_FILE_TEST_IS_DIR)))
+        return fail_errno(error, "cannot make the folder %s", whole);
+    /* A parent that may be written but not read cannot be synced. */
+    return access(parent, R_OK) < 0 || io_sync_folder(parent, error);
+}
