@@ -1,18 +1,60 @@
 #include "lib/attr-table.h"
 
-#define OUTPUT(name, syntax, help) {name, syntax, help, FANFOLD_ATTR_OUTPUT, false}
-#define DATA(name, syntax, help) {name, syntax, help, FANFOLD_ATTR_DATA, false}
-#define JOB(name, syntax, help) {name, syntax, help, FANFOLD_ATTR_JOB, false}
-#define OUTPUT_TEXT(name, help, most) {{name, "text", help, FANFOLD_ATTR_OUTPUT, true}, {TEXT(most)}}
-#define JOB_TEXT(name, help, most) {{name, "text", help, FANFOLD_ATTR_JOB, true}, {TEXT(most)}}
+#define OUTPUT(name, syntax, help)                                                                 \
+    {                                                                                              \
+        name, syntax, help, FANFOLD_ATTR_OUTPUT, false                                             \
+    }
+#define DATA(name, syntax, help)                                                                   \
+    {                                                                                              \
+        name, syntax, help, FANFOLD_ATTR_DATA, false                                               \
+    }
+#define JOB(name, syntax, help)                                                                    \
+    {                                                                                              \
+        name, syntax, help, FANFOLD_ATTR_JOB, false                                                \
+    }
+#define OUTPUT_TEXT(name, help, most)                                                              \
+    {                                                                                              \
+        {name, "text", help, FANFOLD_ATTR_OUTPUT, true},                                           \
+        {                                                                                          \
+            TEXT(most)                                                                             \
+        }                                                                                          \
+    }
+#define JOB_TEXT(name, help, most)                                                                 \
+    {                                                                                              \
+        {name, "text", help, FANFOLD_ATTR_JOB, true},                                              \
+        {                                                                                          \
+            TEXT(most)                                                                             \
+        }                                                                                          \
+    }
 
-#define NUMBER(least, most) {ITEM_NUMBER, least, most, NULL}
-#define NAME(most) {ITEM_NAME, 1, most, NULL}
-#define TEXT(most) {ITEM_TEXT, 0, most, NULL}
-#define CHOICE(choices) {ITEM_CHOICE, 0, 0, choices}
-#define FLAG {ITEM_FLAG, 0, 0, NULL}
-#define CLASS {ITEM_CLASS, 0, 0, NULL}
-#define LENGTH {ITEM_LENGTH, 0, 0, NULL}
+#define NUMBER(least, most)                                                                        \
+    {                                                                                              \
+        ITEM_NUMBER, least, most, NULL                                                             \
+    }
+#define NAME(most)                                                                                 \
+    {                                                                                              \
+        ITEM_NAME, 1, most, NULL                                                                   \
+    }
+#define TEXT(most)                                                                                 \
+    {                                                                                              \
+        ITEM_TEXT, 0, most, NULL                                                                   \
+    }
+#define CHOICE(choices)                                                                            \
+    {                                                                                              \
+        ITEM_CHOICE, 0, 0, choices                                                                 \
+    }
+#define FLAG                                                                                       \
+    {                                                                                              \
+        ITEM_FLAG, 0, 0, NULL                                                                      \
+    }
+#define CLASS                                                                                      \
+    {                                                                                              \
+        ITEM_CLASS, 0, 0, NULL                                                                     \
+    }
+#define LENGTH                                                                                     \
+    {                                                                                              \
+        ITEM_LENGTH, 0, 0, NULL                                                                    \
+    }
 #define DISPOSITION CHOICE("WRITE|HOLD|KEEP|LEAVE|PURGE")
 
 /* clang-format off */

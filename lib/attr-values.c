@@ -104,8 +104,8 @@ static bool check_items(const struct attr_rule *rule, GStrv items, GError **erro
     for (size_t i = 0; i < count; i++) {
         const bool is_later = i > 0 && rule->items[1].type != ITEM_AS_BEFORE;
         const struct item_rule *item_rule = &rule->items[is_later];
-        const bool may_be_left_out = count > 1 && (rule->form == FORM_LIST ||
-                                                   (rule->form == FORM_COPIES && i == 0));
+        const bool may_be_left_out =
+            count > 1 && (rule->form == FORM_LIST || (rule->form == FORM_COPIES && i == 0));
 
         if (*items[i] == '\0' && may_be_left_out)
             continue;

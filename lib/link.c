@@ -165,7 +165,8 @@ static gboolean send_waiting(int fd, GIOCondition condition, void *data)
     struct link *link = data;
 
     while (!g_queue_is_empty(&link->waiting)) {
-        if (send_rest(link, g_queue_peek_head(&link->waiting), &link->sent, NULL) == FANFOLD_PENDING)
+        if (send_rest(link, g_queue_peek_head(&link->waiting), &link->sent, NULL) ==
+            FANFOLD_PENDING)
             return G_SOURCE_CONTINUE;
         message_free(g_queue_pop_head(&link->waiting));
         link->sent = 0;

@@ -54,9 +54,7 @@ configure_file(
   configuration: {'SOURCE': meson.project_source_root()},
 )
 
-pkgconfig.generate(
+pkgconfig.generate(libfanfold,
   name: 'fanfold',
   description: 'Write, browse and select SYSOUT on a Fanfold spool',
-  libraries: ['-L${libdir}', '-lfanfold'],
-  variables: {'libdir': '${prefix}' / get_option('libdir')},
 )

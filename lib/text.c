@@ -26,8 +26,8 @@ char *text_printable(const char *text, gssize length)
 
 static bool fits_name(char character, size_t index)
 {
-    return g_ascii_isalpha(character) || character == '$' || character == '#' ||
-           character == '@' || (index > 0 && g_ascii_isdigit(character));
+    return g_ascii_isalpha(character) || character == '$' || character == '#' || character == '@' ||
+           (index > 0 && g_ascii_isdigit(character));
 }
 
 bool text_is_name(const char *text, size_t most)

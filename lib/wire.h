@@ -44,7 +44,11 @@ int message_take_fd(struct message *message);
 /* The same, but it stays the message's. */
 int message_fd(const struct message *message);
 
-enum field_kind { FIELD_TEXT = 't', FIELD_NUMBER = 'n', FIELD_BYTES = 'b' };
+enum field_kind {
+    FIELD_TEXT = 't',
+    FIELD_NUMBER = 'n',
+    FIELD_BYTES = 'b'
+};
 
 struct field {
     const char *name;

@@ -24,8 +24,8 @@ FANFOLD_API enum fanfold_result fanfold_attrs_set(struct fanfold_attrs *attrs, c
 
 /* The same, but a name that the table lacks is kept too, for drivers that know more keywords
  * than the server does. Such a value is a list if it stands in parentheses. */
-FANFOLD_API enum fanfold_result fanfold_attrs_set_any(struct fanfold_attrs *attrs,
-                                                      const char *name, const char *value);
+FANFOLD_API enum fanfold_result fanfold_attrs_set_any(struct fanfold_attrs *attrs, const char *name,
+                                                      const char *value);
 
 /* Keeps `value` as it is, whatever the table says of that name: for a printer's parameters. */
 FANFOLD_API enum fanfold_result fanfold_attrs_set_plain(struct fanfold_attrs *attrs,
