@@ -1,0 +1,62 @@
+"""Fixtures for all tests, and the closing count."""
+
+import os
+import pathlib
+
+import pytest
+
+pytest.register_assert_rewrite("harness")
+
+from harness.server import Server  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def private_environment(tmp_path_factory, monkeypatch):
+    """Keeps a test away from the user's own spool, and fails it if a sanitizer spoke up in any
+    process, even one whose exit status nobody sees."""
+    folder = tmp_path_factory.mktemp("environment")
+    monkeypatch.delenv("FANFOLD_SPOOL", raising=False)
+    monkeypatch.setenv("XDG_STATE_HOME", str(folder / "state"))
+    monkeypatch.setenv("G_DEBUG", "fatal-criticals")
+    monkeypatch.setenv("G_SLICE", "always-malloc")
+    report = f"log_path={folder}/report"
+    suppressions = pathlib.Path(__file__).parent / "leaks.txt"
+    monkeypatch.setenv("ASAN_OPTIONS", f"{report}:verify_asan_link_order=0")
+    monkeypatch.setenv("LSAN_OPTIONS", f"suppressions={suppressions}:print_suppressions=0")
+    monkeypatch.setenv("UBSAN_OPTIONS", f"{report}:halt_on_error=1:print_stacktrace=1")
+    monkeypatch.setenv("TSAN_OPTIONS", report)
+    yield
+    reports = [path.read_text(errors="replace") for path in folder.glob("report.*")]
+    faults = [text for text in reports if "SUMMARY:" in text or "runtime error" in text]
+    assert not faults, faults[0]
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """serve(configuration) starts a private server. See harness.server.Server."""
+    servers = []
+
+    def start(config=None, *arguments, **options):
+        server = Server(tmp_path / f"server{len(servers) + 1}", config, *arguments, **options)
+        servers.append(server)
+        return server.start()
+
+    yield start
+    for server in servers:
+        server.close()
+
+
+@pytest.fixture
+def samples():
+    """The folder of other people's listings, AFP and JCL, which the project does not carry."""
+    if not os.environ.get("FANFOLD_SAMPLES"):
+        pytest.skip("FANFOLD_SAMPLES is not set")
+    return pathlib.Path(os.environ["FANFOLD_SAMPLES"])
+
+
+def pytest_unconfigure(config):
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if reporter and not hasattr(config, "workerinput"):
+        count = {kind: len(reports) for kind, reports in reporter.stats.items()}
+        failed = count.get("failed", 0) + count.get("error", 0)
+        reporter.write_line(f"{count.get('passed', 0)} passed, {failed} failed")

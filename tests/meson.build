@@ -1,0 +1,18 @@
+cmocka = dependency('cmocka', required: false, disabler: true)
+
+unit_tests = [
+  'attrs',
+  'blocks',
+]
+
+foreach name : unit_tests
+  executable(name, 'unit' / name + '.c', dependencies: [fanfold_dep, cmocka])
+endforeach
+
+pytest = find_program('pytest-3', 'pytest', required: false, disabler: true)
+test('all', pytest,
+  args: ['-q', '-n', 'auto'],
+  env: {'FANFOLD_BUILD': meson.project_build_root()},
+  workdir: meson.project_source_root(),
+  timeout: 1800,
+)

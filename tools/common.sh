@@ -1,0 +1,49 @@
+# shellcheck shell=bash
+# What tools/run, tools/test and tools/lint share: packages and the build.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=${FANFOLD_BUILD:-$root/build}
+
+# Installs the packages of tools/packages that are missing, for the purposes given.
+install_packages() {
+    local package purpose installed missing=() sudo=()
+
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian: install your system's equivalents of tools/packages." >&2
+        return
+    fi
+    installed=$(dpkg-query -W -f '${db:Status-Abbrev}${Package}\n')
+    while read -r package purpose; do
+        if [[ $package != \#* && -n $purpose && " $* " == *" $purpose "* ]] &&
+            ! grep -qxF "ii $package" <<<"$installed"; then
+            missing+=("$package")
+        fi
+    done <"$root/tools/packages"
+    ((${#missing[@]})) || return 0
+
+    echo "Installing missing packages: ${missing[*]}" >&2
+    ((EUID == 0)) || sudo=(sudo)
+    "${sudo[@]}" apt-get -qq update >&2 </dev/null
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o Dpkg::Use-Pty=0 install \
+        --no-install-recommends "${missing[@]}" >/dev/null </dev/null
+}
+
+# Runs a command, and shows what it printed only if it fails.
+quietly() {
+    local output
+
+    output=$("$@" 2>&1 </dev/null) || {
+        echo "$output" >&2
+        return 1
+    }
+}
+
+# Its arguments are options for a build folder that is new.
+configure() {
+    [[ -f $build/build.ninja ]] || quietly meson setup "$@" "$build" "$root"
+}
+
+compile() {
+    [[ -x $build/tools/fanfold/fanfold ]] || echo "Building in $build ..." >&2
+    quietly ninja -C "$build"
+}
