@@ -1,0 +1,237 @@
+/* Laid out at the right length, a report has columns: control codes in the first, blanks in the
+ * last, digits under digits. So each length is scored by the bits that knowing the column saves
+ * in predicting what kind of character comes next. */
+#include "lib/input/lrecl.h"
+
+#include "lib/carriage.h"
+
+#include <math.h>
+
+#define WINDOW 24576
+#define SHORTEST 8
+#define LONGEST_TRIED 320
+#define LONGEST 8192
+#define PRIOR_WEIGHT 6.0 /* in records: how soon a column's own counts take over */
+
+/* All in bits. */
+#define EVIDENT 40
+#define DIVIDES 60
+#define CONTROLLED 24
+#define MARGIN 12
+
+enum kind {
+    BLANK,
+    DIGIT,
+    LETTER,
+    SIGN,
+    CONTROL,
+    KINDS
+};
+
+/* A symbol is a kind, and whether a blank came before it. */
+#define SYMBOLS (2 * KINDS)
+
+struct evidence {
+    const uint8_t *sample;
+    size_t size;
+    uint64_t total;
+    const struct codepage *codepage;
+    size_t window;
+    uint8_t symbols[WINDOW];
+    double weights[SYMBOLS]; /* the inverse of each symbol's chance, whatever the column */
+};
+
+struct candidate {
+    size_t length;
+    int saved;
+    int score;
+    bool controlled;
+};
+
+static int usual_bonus(size_t length)
+{
+    static const struct {
+        size_t length;
+        int bonus;
+    } usual[] = {{133, 30}, {121, 26}, {132, 22}, {80, 22},  {81, 18},  {120, 16},
+                 {134, 12}, {137, 12}, {143, 12}, {151, 12}, {205, 12}, {255, 12}};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(usual); i++)
+        if (usual[i].length == length)
+            return usual[i].bonus;
+    return 0;
+}
+
+static enum kind kind_of(gunichar character)
+{
+    if (character == ' ' || character == 0)
+        return BLANK;
+    if (g_unichar_iscntrl(character))
+        return CONTROL;
+    if (g_unichar_isdigit(character))
+        return DIGIT;
+    return g_unichar_isalpha(character) ? LETTER : SIGN;
+}
+
+static void classify(struct evidence *evidence)
+{
+    uint8_t kinds[256];
+    double counts[SYMBOLS] = {0};
+    double totals[2] = {0};
+    bool after_blank = true;
+
+    for (unsigned byte = 0; byte < 256; byte++)
+        kinds[byte] = kind_of(codepage_char(evidence->codepage, byte));
+    for (size_t i = 0; i < evidence->window; i++) {
+        uint8_t kind = kinds[evidence->sample[i]];
+        evidence->symbols[i] = after_blank * KINDS + kind;
+        counts[evidence->symbols[i]]++;
+        totals[after_blank]++;
+        after_blank = kind == BLANK;
+    }
+    for (size_t symbol = 0; symbol < SYMBOLS; symbol++)
+        evidence->weights[symbol] = totals[symbol >= KINDS] / MAX(counts[symbol], 1);
+}
+
+static int bits_saved(const struct evidence *evidence, size_t length)
+{
+    double odds = 1;
+    int bits = 0;
+
+    for (size_t column = 0; column < length; column++) {
+        double counts[SYMBOLS] = {0};
+        double totals[2] = {0};
+
+        for (size_t at = column; at < evidence->window; at += length) {
+            uint8_t symbol = evidence->symbols[at];
+            odds *= (counts[symbol]++ * evidence->weights[symbol] + PRIOR_WEIGHT) /
+                    (totals[symbol >= KINDS]++ + PRIOR_WEIGHT);
+            if (odds > 1e100 || odds < 1e-100) {
+                int exponent;
+                odds = frexp(odds, &exponent);
+                bits += exponent;
+            }
+        }
+    }
+
+    int exponent;
+    frexp(odds, &exponent);
+    return bits + exponent;
+}
+
+/* Whether all records start with a control code of one kind, and not all with a blank. */
+static bool is_controlled(const struct evidence *evidence, size_t length)
+{
+    bool asa = true;
+    bool machine = true;
+    bool blank = true;
+
+    for (size_t at = 0; at < evidence->size && (asa || machine); at += length) {
+        uint8_t byte = evidence->sample[at];
+        gunichar character = codepage_char(evidence->codepage, byte);
+        asa &= carriage_is_asa(character);
+        machine &= carriage_is_machine(byte) || byte == 0x5A;
+        blank &= character == ' ';
+    }
+    return (asa || machine) && !blank;
+}
+
+static bool divides(const struct evidence *evidence, size_t length)
+{
+    return evidence->total > 0 && evidence->total % length == 0;
+}
+
+static struct candidate weigh(const struct evidence *evidence, size_t length)
+{
+    struct candidate candidate = {.length = length,
+                                  .saved = bits_saved(evidence, length),
+                                  .controlled = is_controlled(evidence, length)};
+
+    candidate.score = candidate.saved + usual_bonus(length) +
+                      (divides(evidence, length) ? DIVIDES : 0) +
+                      (candidate.controlled && length < evidence->size ? CONTROLLED : 0);
+    return candidate;
+}
+
+/* Adds the likely lengths or all the others, and returns the best so far. */
+static struct candidate try_lengths(const struct evidence *evidence, bool likely, GArray *tried)
+{
+    struct candidate best = {.score = INT_MIN};
+
+    for (size_t length = SHORTEST; length <= MIN(evidence->size, LONGEST); length++) {
+        bool is_likely = divides(evidence, length) || usual_bonus(length);
+        if (likely ? is_likely : !is_likely && length <= LONGEST_TRIED) {
+            struct candidate candidate = weigh(evidence, length);
+            g_array_append_val(tried, candidate);
+        }
+    }
+    for (guint i = 0; i < tried->len; i++)
+        if (g_array_index(tried, struct candidate, i).score > best.score)
+            best = g_array_index(tried, struct candidate, i);
+    return best;
+}
+
+/* Where lines take turns, two or three records together have the best columns. */
+static struct candidate simplest(const struct evidence *evidence, struct candidate best)
+{
+    if (usual_bonus(best.length))
+        return best;
+    for (size_t length = SHORTEST; length < best.length; length++) {
+        if (best.length % length != 0)
+            continue;
+        struct candidate part = weigh(evidence, length);
+        if ((usual_bonus(length) || part.controlled) && part.controlled >= best.controlled &&
+            part.saved * (int)(best.length / length) * 2 > best.saved)
+            return part;
+    }
+    return best;
+}
+
+static size_t rival_of(const struct evidence *evidence, const struct candidate *best, GArray *tried)
+{
+    bool evident = best->saved >= EVIDENT;
+    struct candidate rival = {.score = INT_MIN};
+
+    for (guint i = 0; i < tried->len; i++) {
+        struct candidate other = g_array_index(tried, struct candidate, i);
+        bool multiple = other.length % best->length == 0;
+        if (other.length == best->length || (best->controlled && !other.controlled) ||
+            (evidence->total > 0 && !divides(evidence, other.length)) ||
+            (multiple && !usual_bonus(other.length) && (evident || best->controlled)))
+            continue;
+        if (other.score > rival.score)
+            rival = other;
+    }
+    if (evident && rival.saved + MARGIN < best->saved * 3 / 4)
+        return 0;
+    return rival.length;
+}
+
+static bool is_padded(const struct evidence *evidence, size_t length)
+{
+    size_t padded = 0;
+
+    for (size_t end = length; end <= evidence->size; end += length)
+        padded += kind_of(codepage_char(evidence->codepage, evidence->sample[end - 1])) == BLANK;
+    return padded * 2 >= evidence->size / length;
+}
+
+struct lrecl_guess lrecl_guess(const uint8_t *sample, size_t size, uint64_t total,
+                               const struct codepage *codepage)
+{
+    g_autoptr(GArray) tried = g_array_new(FALSE, FALSE, sizeof(struct candidate));
+    struct evidence evidence = {sample, size, total, codepage, MIN(size, WINDOW)};
+
+    classify(&evidence);
+    struct candidate best = try_lengths(&evidence, true, tried);
+    if (best.saved < (int)evidence.window / 16 || !divides(&evidence, best.length))
+        best = try_lengths(&evidence, false, tried);
+    if (best.length == 0)
+        return (struct lrecl_guess){0};
+
+    best = simplest(&evidence, best);
+    return (struct lrecl_guess){.length = best.length,
+                                .rival = rival_of(&evidence, &best, tried),
+                                .evident = best.saved >= EVIDENT,
+                                .padded = is_padded(&evidence, best.length)};
+}
