@@ -1,0 +1,167 @@
+/* Images as image objects. Compressed data goes in as it is wherever PDF has its codec. */
+#include "drivers/render/images.h"
+
+#include "drivers/render/syntax.h"
+
+#include <png.h>
+
+#define MOST_PNG_PIXELS (64 * 1000 * 1000)
+
+struct jpeg {
+    unsigned width, height, components;
+    bool is_adobe;
+};
+
+static const char *const colour_spaces[] = {
+    [1] = "DeviceGray", [3] = "DeviceRGB", [4] = "DeviceCMYK"};
+
+/* With no components it is a mask. */
+static GString *describe(unsigned width, unsigned height, unsigned components)
+{
+    GString *entries = g_string_new(NULL);
+
+    pdf_format(entries, "/Subtype/Image/Width %u/Height %u", width, height);
+    if (components)
+        pdf_format(entries, "/ColorSpace/%s/BitsPerComponent 8", colour_spaces[components]);
+    else
+        pdf_put(entries, "/ImageMask true/BitsPerComponent 1");
+    return entries;
+}
+
+static unsigned write_samples(struct pdf_file *file, const struct fanfold_image *image,
+                              unsigned components, GError **error)
+{
+    const uint64_t row = components ? (uint64_t)image->width * components : (image->width + 7ULL) / 8;
+
+    if (row == 0 || image->height == 0 || image->size / row < image->height)
+        return fail(error, FANFOLD_BAD_DATA, "an image of %u by %u has only %zu bytes",
+                    image->width, image->height, image->size);
+
+    g_autoptr(GString) entries = describe(image->width, image->height, components);
+    if (!components)
+        pdf_put(entries, "/Decode[1 0]");
+    return pdf_file_stream(file, 0, entries->str, image->data, row * image->height);
+}
+
+static unsigned write_fax(struct pdf_file *file, const struct fanfold_image *image,
+                          const char *coding, GError **error)
+{
+    if (image->width == 0 || image->height == 0 || image->size == 0)
+        return fail(error, FANFOLD_BAD_DATA, "a compressed image is empty");
+
+    g_autoptr(GString) entries = describe(image->width, image->height, 0);
+    pdf_format(entries, "/Filter/CCITTFaxDecode/DecodeParms<<%s/Columns %u/Rows %u>>", coding,
+               image->width, image->height);
+    return pdf_file_raw_stream(file, 0, entries->str, image->data, image->size);
+}
+
+/* Reads the segments up to the frame's header. Only the codings that PDF has are taken. */
+static bool read_jpeg(const uint8_t *data, size_t size, struct jpeg *jpeg)
+{
+    enum { BASELINE = 0xc0, PROGRESSIVE = 0xc2, START = 0xd8, SCAN = 0xda, ADOBE = 0xee };
+
+    if (size < 2 || data[0] != 0xff || data[1] != START)
+        return false;
+    for (size_t at = 2; at + 10 <= size && data[at] == 0xff && data[at + 1] != SCAN;) {
+        const uint8_t *segment = data + at;
+
+        if (segment[1] == ADOBE)
+            jpeg->is_adobe = true;
+        if (segment[1] >= BASELINE && segment[1] <= PROGRESSIVE && segment[4] == 8) {
+            jpeg->height = segment[5] << 8 | segment[6];
+            jpeg->width = segment[7] << 8 | segment[8];
+            jpeg->components = segment[9];
+        }
+        at += segment[1] == 0xff ? 1 : 2 + (segment[2] << 8 | segment[3]);
+    }
+    return jpeg->width && jpeg->height && jpeg->components < G_N_ELEMENTS(colour_spaces) &&
+           colour_spaces[jpeg->components];
+}
+
+static unsigned write_jpeg(struct pdf_file *file, const struct fanfold_image *image, GError **error)
+{
+    struct jpeg jpeg = {0};
+
+    if (!read_jpeg(image->data, image->size, &jpeg))
+        return fail(error, FANFOLD_BAD_DATA,
+                    "a JPEG image is damaged, or is not baseline or progressive with 8 bits");
+
+    g_autoptr(GString) entries = describe(jpeg.width, jpeg.height, jpeg.components);
+    /* Adobe's programs store CMYK inverted, and all others have followed. */
+    if (jpeg.components == 4 && jpeg.is_adobe)
+        pdf_put(entries, "/Decode[1 0 1 0 1 0 1 0]");
+    pdf_put(entries, "/Filter/DCTDecode");
+    return pdf_file_raw_stream(file, 0, entries->str, image->data, image->size);
+}
+
+/* Moves each pixel's last sample out, and closes up the rest. NULL if nothing is transparent. */
+static uint8_t *take_alpha(uint8_t *samples, size_t pixels, unsigned components)
+{
+    g_autofree uint8_t *alpha = g_malloc(pixels);
+    uint8_t least = 255;
+
+    for (size_t i = 0; i < pixels; i++) {
+        const uint8_t *pixel = samples + i * (components + 1);
+
+        alpha[i] = pixel[components];
+        least = MIN(least, alpha[i]);
+        for (unsigned k = 0; k < components; k++)
+            samples[i * components + k] = pixel[k];
+    }
+    return least < 255 ? g_steal_pointer(&alpha) : NULL;
+}
+
+static unsigned write_png(struct pdf_file *file, const struct fanfold_image *image, GError **error)
+{
+    __attribute__((cleanup(png_image_free))) png_image png = {.version = PNG_IMAGE_VERSION};
+
+    if (!png_image_begin_read_from_memory(&png, image->data, image->size))
+        return fail(error, FANFOLD_BAD_DATA, "a PNG image cannot be read: %s", png.message);
+
+    const size_t pixels = (size_t)png.width * png.height;
+    if ((uint64_t)png.width * png.height > MOST_PNG_PIXELS)
+        return fail(error, FANFOLD_BAD_DATA,
+                    "a PNG image of %u by %u has over %d million pixels; use a lower resolution",
+                    png.width, png.height, MOST_PNG_PIXELS / 1000000);
+
+    png.format &= PNG_FORMAT_FLAG_COLOR | PNG_FORMAT_FLAG_ALPHA;
+    png.flags |= PNG_IMAGE_FLAG_16BIT_sRGB;
+    const unsigned components = png.format & PNG_FORMAT_FLAG_COLOR ? 3 : 1;
+    g_autofree uint8_t *samples = g_malloc(pixels * PNG_IMAGE_PIXEL_CHANNELS(png.format));
+    if (!png_image_finish_read(&png, NULL, samples, 0, NULL))
+        return fail(error, FANFOLD_BAD_DATA, "a PNG image cannot be read: %s", png.message);
+
+    g_autoptr(GString) entries = describe(png.width, png.height, components);
+    g_autofree uint8_t *alpha =
+        png.format & PNG_FORMAT_FLAG_ALPHA ? take_alpha(samples, pixels, components) : NULL;
+    if (alpha) {
+        g_autoptr(GString) mask = describe(png.width, png.height, 1);
+
+        pdf_format(entries, "/SMask %R", pdf_file_stream(file, 0, mask->str, alpha, pixels));
+    }
+    return pdf_file_stream(file, 0, entries->str, samples, pixels * components);
+}
+
+unsigned pdf_image_write(struct pdf_file *file, const struct fanfold_image *image, GError **error)
+{
+    switch (image->format) {
+    case FANFOLD_IMAGE_MASK:
+        return write_samples(file, image, 0, error);
+    case FANFOLD_IMAGE_GREY:
+        return write_samples(file, image, 1, error);
+    case FANFOLD_IMAGE_RGB:
+        return write_samples(file, image, 3, error);
+    case FANFOLD_IMAGE_CMYK:
+        return write_samples(file, image, 4, error);
+    case FANFOLD_IMAGE_G4:
+        return write_fax(file, image, "/K -1", error);
+    case FANFOLD_IMAGE_G3:
+        return write_fax(file, image, "/K 4/EndOfLine true", error);
+    case FANFOLD_IMAGE_JPEG:
+        return write_jpeg(file, image, error);
+    case FANFOLD_IMAGE_PNG:
+        return write_png(file, image, error);
+    default:
+        return fail(error, FANFOLD_BAD_DATA, "image format %d is not known", image->format);
+    }
+}

@@ -1,0 +1,7 @@
+/* Ends a PDF with its cross-reference table and trailer. */
+#pragma once
+
+#include "drivers/render/file.h"
+
+/* Every object of `extent` is in the file. */
+bool pdf_xref_write(int fd, const struct pdf_extent *extent, GError **error);
