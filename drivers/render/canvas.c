@@ -70,7 +70,9 @@ static void put_names(GString *out, const char *kind, const char *prefix, const 
 unsigned pdf_canvas_resources(struct pdf_canvas *canvas, struct pdf_file *file,
                               struct pdf_store *store)
 {
-    enum { LONGEST_SHARED = 512 };
+    enum {
+        LONGEST_SHARED = 512
+    };
     g_autoptr(GString) entries = g_string_new(NULL);
 
     put_names(entries, "Font", "F", canvas->fonts);

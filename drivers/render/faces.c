@@ -58,7 +58,9 @@ static int metric(const struct face *face, hb_ot_metrics_tag_t tag)
 
 static void read_box(struct face *face)
 {
-    enum { BOX_OFFSET = 36 };
+    enum {
+        BOX_OFFSET = 36
+    };
     hb_blob_t *head = table_of(hb_font_get_face(face->font), "head");
     unsigned size;
     const uint8_t *data = (const uint8_t *)hb_blob_get_data(head, &size);

@@ -15,7 +15,13 @@
 #define PDF_SEAL_SIZE (sizeof "%=1A2B3C4D\n" - 1)
 
 /* The objects that every file has. */
-enum { PDF_CATALOG = 1, PDF_PAGES, PDF_INFO, PDF_OUTLINES, PDF_FIRST_FREE };
+enum {
+    PDF_CATALOG = 1,
+    PDF_PAGES,
+    PDF_INFO,
+    PDF_OUTLINES,
+    PDF_FIRST_FREE
+};
 
 enum pdf_note_kind {
     PDF_NOTE_LABEL = 'L',

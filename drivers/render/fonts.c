@@ -11,7 +11,12 @@
 #define MOST_MISSING_CODES 4096
 #define MOST_MISSING_NAMED 8
 
-enum { FLAG_FIXED = 1, FLAG_SYMBOLIC = 4, FLAG_LATIN = 32, FLAG_ITALIC = 64 };
+enum {
+    FLAG_FIXED = 1,
+    FLAG_SYMBOLIC = 4,
+    FLAG_LATIN = 32,
+    FLAG_ITALIC = 64
+};
 
 /* A font with two-byte codes. */
 struct wide_font {
@@ -81,7 +86,8 @@ void pdf_fonts_free(struct pdf_fonts *fonts)
 struct pdf_typeface *pdf_fonts_typeface(struct pdf_fonts *fonts, const struct fanfold_font *font,
                                         GError **error)
 {
-    struct pdf_typeface *typeface = font->key ? g_hash_table_lookup(fonts->by_key, font->key) : NULL;
+    struct pdf_typeface *typeface =
+        font->key ? g_hash_table_lookup(fonts->by_key, font->key) : NULL;
 
     if (typeface)
         return typeface;
@@ -291,11 +297,11 @@ static void write_wide_font(struct pdf_file *file, const struct wide_font *font)
         pdf_format(kind, "/CIDToGIDMap %R", pdf_file_stream(file, 0, "", map, count * sizeof *map));
 
     const unsigned descriptor = write_descriptor(file, face, name, program, FLAG_SYMBOLIC);
-    const unsigned descendant = pdf_file_object(
-        file, 0,
-        "<</Type/Font/Subtype/CIDFontType%s/BaseFont/%s/FontDescriptor %R/W[%s]"
-        "/CIDSystemInfo<</Registry(Adobe)/Ordering(Identity)/Supplement 0>>>>",
-        kind->str, name, descriptor, widths->str);
+    const unsigned descendant =
+        pdf_file_object(file, 0,
+                        "<</Type/Font/Subtype/CIDFontType%s/BaseFont/%s/FontDescriptor %R/W[%s]"
+                        "/CIDSystemInfo<</Registry(Adobe)/Ordering(Identity)/Supplement 0>>>>",
+                        kind->str, name, descriptor, widths->str);
     const unsigned cmap = pdf_cmap_write(file, characters, count, 2);
     pdf_file_object(file, font->number,
                     "<</Type/Font/Subtype/Type0/BaseFont/%s/Encoding/Identity-H"

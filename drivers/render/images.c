@@ -31,7 +31,8 @@ static GString *describe(unsigned width, unsigned height, unsigned components)
 static unsigned write_samples(struct pdf_file *file, const struct fanfold_image *image,
                               unsigned components, GError **error)
 {
-    const uint64_t row = components ? (uint64_t)image->width * components : (image->width + 7ULL) / 8;
+    const uint64_t row =
+        components ? (uint64_t)image->width * components : (image->width + 7ULL) / 8;
 
     if (row == 0 || image->height == 0 || image->size / row < image->height)
         return fail(error, FANFOLD_BAD_DATA, "an image of %u by %u has only %zu bytes",
@@ -58,7 +59,13 @@ static unsigned write_fax(struct pdf_file *file, const struct fanfold_image *ima
 /* Reads the segments up to the frame's header. Only the codings that PDF has are taken. */
 static bool read_jpeg(const uint8_t *data, size_t size, struct jpeg *jpeg)
 {
-    enum { BASELINE = 0xc0, PROGRESSIVE = 0xc2, START = 0xd8, SCAN = 0xda, ADOBE = 0xee };
+    enum {
+        BASELINE = 0xc0,
+        PROGRESSIVE = 0xc2,
+        START = 0xd8,
+        SCAN = 0xda,
+        ADOBE = 0xee
+    };
 
     if (size < 2 || data[0] != 0xff || data[1] != START)
         return false;

@@ -283,7 +283,10 @@ static unsigned copy_contents(struct pdf_import *import, qpdf_oh page, const str
 /* What an annotation looks like on paper, such as a stamp or a filled-in field; else no stream. */
 static qpdf_oh printed_look(qpdf_data qpdf, qpdf_oh annotation)
 {
-    enum { HIDDEN = 2, PRINT = 4 };
+    enum {
+        HIDDEN = 2,
+        PRINT = 4
+    };
     const qpdf_oh looks = qpdf_oh_get_key_if_dict(qpdf, annotation, "/AP");
     const qpdf_oh state = qpdf_oh_get_key_if_dict(qpdf, annotation, "/AS");
     const qpdf_oh look = qpdf_oh_get_key_if_dict(qpdf, looks, "/N");

@@ -130,7 +130,8 @@ unsigned pdf_paper(struct pdf_file *file, struct pdf_store *store, const struct 
     pdf_format(key, "%u %f %f", page->paper, page->width, page->height);
 
     const unsigned number = pdf_store_find(store, PDF_STORED_PAPER, key->str);
-    return number ? number
-                  : pdf_store_keep(store, PDF_STORED_PAPER, key->str,
-                                   write_paper(file, &inks[page->paper], page->width, page->height));
+    return number
+               ? number
+               : pdf_store_keep(store, PDF_STORED_PAPER, key->str,
+                                write_paper(file, &inks[page->paper], page->width, page->height));
 }

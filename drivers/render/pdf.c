@@ -238,8 +238,10 @@ bool pdf_add_page(struct pdf *pdf, const struct fanfold_page *page, const struct
 
     /* The page object comes last, where a resuming writer looks for it. */
     add_bookmarks(pdf, page, number, bookmark);
-    pdf_file_object(file, number, "<</Type/Page/Parent %R/MediaBox[0 0 %f %f]/Resources %R"
-                    "/Contents %R>>", parent, width, height, resources, contents);
+    pdf_file_object(file, number,
+                    "<</Type/Page/Parent %R/MediaBox[0 0 %f %f]/Resources %R"
+                    "/Contents %R>>",
+                    parent, width, height, resources, contents);
     pdf_file_seal(file);
     pdf_tree_add(&pdf->tree, number);
     return pdf_file_check(file, error);

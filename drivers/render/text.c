@@ -213,9 +213,9 @@ static void show_characters(struct pdf_text *text, const struct fanfold_item *it
         if (!g_unichar_validate(unicode))
             unicode = 0xfffd;
 
-        const struct pdf_character character =
-            text->typeface ? pdf_typeface_character(text->typeface, unicode)
-                           : raster_character(text, item->codes[index]);
+        const struct pdf_character character = text->typeface
+                                                   ? pdf_typeface_character(text->typeface, unicode)
+                                                   : raster_character(text, item->codes[index]);
 
         /* A combining mark with a width is drawn to lie on a letter of that width. */
         if (text->typeface && index > 0 && unicode >= 0x300 && g_unichar_iszerowidth(unicode)) {

@@ -1,0 +1,38 @@
+render_deps = [
+  fanfold_dep,
+  libdeflate,
+  libm,
+  dependency('fontconfig', include_type: 'system'),
+  dependency('harfbuzz-subset', include_type: 'system'),
+  dependency('libpng', include_type: 'system'),
+  dependency('libqpdf', include_type: 'system'),
+]
+
+render = static_library('render',
+  'canvas.c',
+  'cmap.c',
+  'faces.c',
+  'file.c',
+  'fonts.c',
+  'images.c',
+  'import.c',
+  'outline.c',
+  'painter.c',
+  'paper.c',
+  'pdf.c',
+  'raster-font.c',
+  'scan.c',
+  'store.c',
+  'syntax.c',
+  'text.c',
+  'tree.c',
+  'xref.c',
+  dependencies: render_deps,
+  pic: true,
+)
+
+render_dep = declare_dependency(link_with: render, dependencies: render_deps)
+
+if fs.exists('output/meson.build')
+  subdir('output')
+endif
