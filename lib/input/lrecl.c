@@ -17,7 +17,7 @@
 #define EVIDENT 40
 #define DIVIDES 60
 #define CONTROLLED 24
-#define MARGIN 12
+#define ODD_SIZE 30
 
 enum kind {
     BLANK,
@@ -60,6 +60,11 @@ static int usual_bonus(size_t length)
         if (usual[i].length == length)
             return usual[i].bonus;
     return 0;
+}
+
+static bool is_line_sized(size_t length)
+{
+    return length >= 64 && length <= 256;
 }
 
 static enum kind kind_of(gunichar character)
@@ -147,7 +152,8 @@ static struct candidate weigh(const struct evidence *evidence, size_t length)
                                   .saved = bits_saved(evidence, length),
                                   .controlled = is_controlled(evidence, length)};
 
-    candidate.score = candidate.saved + usual_bonus(length) +
+    candidate.score = MAX(candidate.saved, 0) + usual_bonus(length) -
+                      (is_line_sized(length) ? 0 : ODD_SIZE) +
                       (divides(evidence, length) ? DIVIDES : 0) +
                       (candidate.controlled && length < evidence->size ? CONTROLLED : 0);
     return candidate;
@@ -180,30 +186,36 @@ static struct candidate simplest(const struct evidence *evidence, struct candida
         if (best.length % length != 0)
             continue;
         struct candidate part = weigh(evidence, length);
+        int share = is_line_sized(length) ? 2 * (int)(best.length / length) : 2;
         if ((usual_bonus(length) || part.controlled) && part.controlled >= best.controlled &&
-            part.saved * (int)(best.length / length) * 2 > best.saved)
+            best.saved >= EVIDENT && part.saved * share > best.saved)
             return part;
     }
     return best;
 }
 
+static bool may_rival(const struct evidence *evidence, const struct candidate *best,
+                      const struct candidate *other)
+{
+    if (other->length == best->length || (best->controlled && !other->controlled) ||
+        (evidence->total > 0 && !divides(evidence, other->length)))
+        return false;
+    if (best->saved < EVIDENT)
+        return !(best->controlled && usual_bonus(best->length)) || usual_bonus(other->length);
+    if (other->length % best->length == 0 && is_line_sized(best->length))
+        return usual_bonus(other->length) && other->saved >= best->saved;
+    return other->saved * 4 > best->saved * 3;
+}
+
 static size_t rival_of(const struct evidence *evidence, const struct candidate *best, GArray *tried)
 {
-    bool evident = best->saved >= EVIDENT;
     struct candidate rival = {.score = INT_MIN};
 
     for (guint i = 0; i < tried->len; i++) {
         struct candidate other = g_array_index(tried, struct candidate, i);
-        bool multiple = other.length % best->length == 0;
-        if (other.length == best->length || (best->controlled && !other.controlled) ||
-            (evidence->total > 0 && !divides(evidence, other.length)) ||
-            (multiple && !usual_bonus(other.length) && (evident || best->controlled)))
-            continue;
-        if (other.score > rival.score)
+        if (other.score > rival.score && may_rival(evidence, best, &other))
             rival = other;
     }
-    if (evident && rival.saved + MARGIN < best->saved * 3 / 4)
-        return 0;
     return rival.length;
 }
 
