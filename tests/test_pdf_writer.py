@@ -257,7 +257,8 @@ def test_bar_paper_is_drawn_once_and_has_no_text(out, paper, channel):
         colour = picture.getpixel((500, 36 * bar + 18))
         assert colour == WHITE if bar % 2 else colour[channel] == max(colour) > min(colour)
         for x in 18, 1071 - 18:
-            assert picture.getpixel((x, 36 * bar + 18)) != WHITE == picture.getpixel((x, 36 * bar + 9))
+            hole, between = (picture.getpixel((x, 36 * bar + y)) for y in (18, 9))
+            assert hole != WHITE == between
     # Nothing darker than a bar's edge lies under the 132 columns.
     assert ImageStat.Stat(picture.crop((60, 2, 1011, 790)).convert("L")).extrema[0][0] > 160
 
@@ -265,8 +266,9 @@ def test_bar_paper_is_drawn_once_and_has_no_text(out, paper, channel):
 def test_bookmarks_nest_under_their_section(out):
     draw(out, page(bookmark("a"), bookmark("deep", 5), bookmark("b"), bookmark="One (1)"),
          page(bookmark("b1", 1)), page(bookmark="Zwölf 😀"))
-    assert outline(out) == [("One (1)", 1, [("a", 1, [("deep", 1, [])]), ("b", 1, [("b1", 2, [])])]),
-                            ("Zwölf 😀", 3, [])]
+    assert outline(out) == [
+        ("One (1)", 1, [("a", 1, [("deep", 1, [])]), ("b", 1, [("b1", 2, [])])]),
+        ("Zwölf 😀", 3, [])]
 
 
 def statements(first, last):

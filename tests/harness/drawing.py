@@ -67,4 +67,5 @@ def outline(path):
     def plain(marks):
         return [(each["title"], each["destpageposfrom1"], plain(each["kids"])) for each in marks]
 
-    return plain(json.loads(run("qpdf", "--json=2", "--json-key=outlines", path).stdout)["outlines"])
+    found = json.loads(run("qpdf", "--json=2", "--json-key=outlines", path).stdout)
+    return plain(found["outlines"])
