@@ -31,6 +31,7 @@ enum pdf_note_kind {
     PDF_NOTE_SECTION = 'S',
     PDF_NOTE_BOOKMARK = 'B',
     PDF_NOTE_BRANCH = 'T',
+    PDF_NOTE_LAYOUT = 'P',
 };
 
 /* How far a file has got. */

@@ -14,7 +14,7 @@ struct pdf {
     int fd;
     struct pdf_painter painter;
     struct pdf_canvas canvas;
-    struct pdf_tree tree;
+    struct pdf_tree *tree;
     struct pdf_outline *outline;
     bool in_section; /* a caller's bookmark has come, so the pages' own go under it */
 };
@@ -35,6 +35,7 @@ static struct pdf *create(int fd, const struct pdf_extent *from)
     pdf->painter =
         (struct pdf_painter){file, store, pdf_fonts_new(file, store), pdf_import_new(file, store)};
     pdf_canvas_init(&pdf->canvas);
+    pdf->tree = pdf_tree_new(file);
     pdf->outline = pdf_outline_new();
     return pdf;
 }
@@ -44,7 +45,7 @@ void pdf_free(struct pdf *pdf)
     if (!pdf)
         return;
     pdf_outline_free(pdf->outline);
-    pdf_tree_clear(&pdf->tree);
+    pdf_tree_free(pdf->tree);
     pdf_canvas_clear(&pdf->canvas);
     pdf_import_free(pdf->painter.import);
     pdf_fonts_free(pdf->painter.fonts);
@@ -103,7 +104,10 @@ static void replay_note(void *context, enum pdf_note_kind kind, unsigned number,
         pdf_outline_recall(pdf->outline, number, text);
         break;
     case PDF_NOTE_BRANCH:
-        pdf_tree_recall(&pdf->tree, number);
+        pdf_tree_recall_branch(pdf->tree, number);
+        break;
+    case PDF_NOTE_LAYOUT:
+        pdf_tree_recall_layout(pdf->tree, text);
         break;
     default:
         break;
@@ -115,7 +119,7 @@ static void replay_seal(void *context, unsigned object)
     struct replay *replay = context;
 
     if (replay->past_head)
-        pdf_tree_add(&replay->pdf->tree, object);
+        pdf_tree_add(replay->pdf->tree, object);
     replay->past_head = true;
     pdf_store_age(replay->pdf->painter.store);
 }
@@ -232,18 +236,12 @@ bool pdf_add_page(struct pdf *pdf, const struct fanfold_page *page, const struct
         return false;
 
     const unsigned resources = pdf_canvas_resources(canvas, file, pdf->painter.store);
-    const unsigned parent = pdf_tree_parent(&pdf->tree, file);
-    const unsigned contents = pdf_file_stream(file, 0, "", canvas->out->str, canvas->out->len);
-    const unsigned number = pdf_file_reserve(file);
+    const unsigned contents = pdf_tree_prepare(pdf->tree, width, height, resources);
 
-    /* The page object comes last, where a resuming writer looks for it. */
-    add_bookmarks(pdf, page, number, bookmark);
-    pdf_file_object(file, number,
-                    "<</Type/Page/Parent %R/MediaBox[0 0 %f %f]/Resources %R"
-                    "/Contents %R>>",
-                    parent, width, height, resources, contents);
+    add_bookmarks(pdf, page, PDF_PAGE_OF(contents), bookmark);
+    pdf_file_stream(file, contents, "", canvas->out->str, canvas->out->len);
     pdf_file_seal(file);
-    pdf_tree_add(&pdf->tree, number);
+    pdf_tree_add(pdf->tree, contents);
     return pdf_file_check(file, error);
 }
 
@@ -254,7 +252,7 @@ bool pdf_flush(struct pdf *pdf, GError **error)
 
 uint64_t pdf_pages_added(const struct pdf *pdf)
 {
-    return pdf->tree.pages;
+    return pdf_tree_pages(pdf->tree);
 }
 
 uint64_t pdf_pages_written(const struct pdf *pdf)
@@ -268,10 +266,10 @@ bool pdf_finish(struct pdf *pdf, GError **error)
 {
     struct pdf_file *file = pdf->painter.file;
 
-    if (pdf->tree.pages == 0)
+    if (pdf_tree_pages(pdf->tree) == 0)
         return fail(error, FANFOLD_INVALID, "a PDF needs a page");
     pdf_fonts_finish(pdf->painter.fonts);
-    pdf_tree_finish(&pdf->tree, file);
+    pdf_tree_finish(pdf->tree);
     pdf_outline_finish(pdf->outline, file);
     pdf_file_object(file, PDF_CATALOG, "<</Type/Catalog/Pages %R/Outlines %R%s>>", PDF_PAGES,
                     PDF_OUTLINES,

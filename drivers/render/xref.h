@@ -1,4 +1,4 @@
-/* Ends a PDF with its cross-reference table and trailer. */
+/* Ends a PDF with its cross-reference stream. */
 #pragma once
 
 #include "drivers/render/file.h"
