@@ -190,7 +190,7 @@ def test_a_png_keeps_its_transparency(out):
     (keyed(format=drawing.RGB, width=2**31, height=2**31, data=b"abc"), "has only 3 bytes"),
     (keyed(format=drawing.JPEG, data=b"\xff\xd8\xff\xe0\x00\x00" * 9), "JPEG image is damaged"),
     (keyed(format=drawing.PNG, data=saved(corner("RGB"), "PNG")[:60]), "PNG image cannot be read"),
-    (keyed(format=drawing.PDF, path=__file__, page=1), "page 1 of a PDF cannot be read"),
+    (keyed(format=drawing.PDF, path=__file__, page=1), "the PDF cannot be read"),
 ])
 def test_a_bad_image_costs_only_its_page(out, image, reason):
     bad = page(text("é LOST-1"), rule(0, 0, 9, 9, image=image), bookmark="lost")

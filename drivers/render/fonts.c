@@ -1,8 +1,8 @@
 /* Installed faces as PDF fonts. */
 #include "drivers/render/fonts.h"
 
+#include "drivers/common/faces.h"
 #include "drivers/render/cmap.h"
-#include "drivers/render/faces.h"
 #include "drivers/render/syntax.h"
 
 #include <stdlib.h>

@@ -1,16 +1,10 @@
 /* Pages of other PDFs as forms. Only what paints is copied: no script, link or attachment. */
 #include "drivers/render/import.h"
 
+#include "drivers/common/pdf-source.h"
 #include "drivers/render/syntax.h"
 
-#include <qpdf/qpdf-c.h>
 #include <stdlib.h>
-
-#define MOST_ANCESTORS 64
-
-struct box {
-    double left, bottom, right, top;
-};
 
 /* An object that has a number here, and is not yet written. */
 struct debt {
@@ -24,7 +18,7 @@ struct pdf_import {
     qpdf_data qpdf; /* the latest source stays open for its next page */
     char *key;
     GArray *debts;
-    char *problem; /* the first with this page */
+    GError *error;
 };
 
 struct pdf_import *pdf_import_new(struct pdf_file *file, struct pdf_store *store)
@@ -50,38 +44,22 @@ void pdf_import_free(struct pdf_import *import)
     g_free(import);
 }
 
-/* Whether all has gone well with this page. qpdf warns of what it has mended. */
-static bool is_sound(struct pdf_import *import)
+/* Keeps the page's first failure. */
+static void check(struct pdf_import *import)
 {
-    qpdf_data qpdf = import->qpdf;
-
-    while (qpdf_more_warnings(qpdf))
-        qpdf_next_warning(qpdf);
-    if (qpdf_has_error(qpdf)) {
-        const char *detail = qpdf_get_error_message_detail(qpdf, qpdf_get_error(qpdf));
-
-        if (!import->problem)
-            import->problem = g_strdup(detail);
-    }
-    return !import->problem;
+    pdf_source_check(import->qpdf, import->error ? NULL : &import->error);
 }
 
-static bool open_source(struct pdf_import *import, const struct fanfold_image *image)
+static bool open_source(struct pdf_import *import, const struct fanfold_image *image,
+                        GError **error)
 {
     if (import->key && g_strcmp0(import->key, image->key) == 0)
         return true;
-
-    /* Opening it anew gives qpdf an offset of its own. */
-    g_autofree char *path = g_strdup_printf("/proc/self/fd/%d", image->pdf_fd);
     close_source(import);
-    import->qpdf = qpdf_init();
-    qpdf_silence_errors(import->qpdf);
-    qpdf_set_suppress_warnings(import->qpdf, QPDF_TRUE);
-    qpdf_read(import->qpdf, path, NULL);
-    if (!is_sound(import))
-        return false;
-    import->key = image->key ? g_strdup(image->key) : g_uuid_string_random();
-    return true;
+    import->qpdf = pdf_source_open(image->pdf_fd, error);
+    if (import->qpdf)
+        import->key = image->key ? g_strdup(image->key) : g_uuid_string_random();
+    return import->qpdf != NULL;
 }
 
 static unsigned number_for(struct pdf_import *import, qpdf_oh object)
@@ -167,7 +145,7 @@ static void copy_stream(struct pdf_import *import, const struct debt *debt)
 
     put_entries(import, entries, dictionary, true);
     qpdf_oh_get_stream_data(qpdf, debt->object, qpdf_dl_none, NULL, &data, &size);
-    is_sound(import);
+    check(import);
     pdf_file_raw_stream(import->file, debt->number, entries->str, data ? data : (const void *)"",
                         data ? size : 0);
     free(data);
@@ -192,59 +170,8 @@ static void pay_debts(struct pdf_import *import)
     g_array_set_size(import->debts, 0);
 }
 
-static qpdf_oh inherited(qpdf_data qpdf, qpdf_oh page, const char *key)
-{
-    qpdf_oh value = qpdf_oh_get_key_if_dict(qpdf, page, key);
-
-    for (int i = 0; i < MOST_ANCESTORS && qpdf_oh_is_null(qpdf, value); i++) {
-        page = qpdf_oh_get_key_if_dict(qpdf, page, "/Parent");
-        if (!qpdf_oh_is_dictionary(qpdf, page))
-            break;
-        value = qpdf_oh_get_key(qpdf, page, key);
-    }
-    return value;
-}
-
-static bool read_numbers(qpdf_data qpdf, qpdf_oh array, double *numbers, int count)
-{
-    if (!qpdf_oh_is_array(qpdf, array) || qpdf_oh_get_array_n_items(qpdf, array) != count)
-        return false;
-    for (int i = 0; i < count; i++)
-        if (!qpdf_oh_get_value_as_number(qpdf, qpdf_oh_get_array_item(qpdf, array, i), &numbers[i]))
-            return false;
-    return true;
-}
-
-/* False, leaving `box` alone, unless the corners enclose something. */
-static bool set_box(struct box *box, double x0, double y0, double x1, double y1)
-{
-    if (x0 == x1 || y0 == y1)
-        return false;
-    *box = (struct box){MIN(x0, x1), MIN(y0, y1), MAX(x0, x1), MAX(y0, y1)};
-    return true;
-}
-
-static bool read_box(qpdf_data qpdf, qpdf_oh array, struct box *box)
-{
-    double n[4];
-
-    return read_numbers(qpdf, array, n, 4) && set_box(box, n[0], n[1], n[2], n[3]);
-}
-
-static struct box visible_box(qpdf_data qpdf, qpdf_oh page)
-{
-    struct box media = {0, 0, 612, 792}, crop;
-
-    read_box(qpdf, inherited(qpdf, page, "/MediaBox"), &media);
-    if (!read_box(qpdf, inherited(qpdf, page, "/CropBox"), &crop))
-        return media;
-    crop = (struct box){MAX(crop.left, media.left), MAX(crop.bottom, media.bottom),
-                        MIN(crop.right, media.right), MIN(crop.top, media.top)};
-    return crop.left < crop.right && crop.bottom < crop.top ? crop : media;
-}
-
 /* Writes what maps `from` onto `to`. */
-static void put_mapping(GString *out, const struct box *from, const struct box *to)
+static void put_mapping(GString *out, const struct pdf_box *from, const struct pdf_box *to)
 {
     const double across = (to->right - to->left) / (from->right - from->left);
     const double up = (to->top - to->bottom) / (from->top - from->bottom);
@@ -253,10 +180,10 @@ static void put_mapping(GString *out, const struct box *from, const struct box *
                to->bottom - from->bottom * up);
 }
 
-static unsigned copy_contents(struct pdf_import *import, qpdf_oh page, const struct box *box)
+static unsigned copy_contents(struct pdf_import *import, qpdf_oh page, const struct pdf_box *box)
 {
     qpdf_data qpdf = import->qpdf;
-    const qpdf_oh resources = inherited(qpdf, page, "/Resources");
+    const qpdf_oh resources = pdf_source_inherited(qpdf, page, "/Resources");
     const qpdf_oh group = qpdf_oh_get_key_if_dict(qpdf, page, "/Group");
     g_autoptr(GString) entries = g_string_new(NULL);
     unsigned char *data = NULL;
@@ -307,21 +234,21 @@ static void copy_annotation(struct pdf_import *import, qpdf_oh annotation, GStri
 {
     qpdf_data qpdf = import->qpdf;
     const qpdf_oh look = printed_look(qpdf, annotation);
-    struct box from, to;
+    struct pdf_box from, to;
     double m[6];
 
     if (!qpdf_oh_is_stream(qpdf, look))
         return;
 
     const qpdf_oh entries = qpdf_oh_get_dict(qpdf, look);
-    if (!read_box(qpdf, qpdf_oh_get_key(qpdf, entries, "/BBox"), &from) ||
-        !read_box(qpdf, qpdf_oh_get_key(qpdf, annotation, "/Rect"), &to))
+    if (!pdf_source_box(qpdf, qpdf_oh_get_key(qpdf, entries, "/BBox"), &from) ||
+        !pdf_source_box(qpdf, qpdf_oh_get_key(qpdf, annotation, "/Rect"), &to))
         return;
-    if (read_numbers(qpdf, qpdf_oh_get_key(qpdf, entries, "/Matrix"), m, 6) &&
-        !set_box(&from, from.left * m[0] + from.bottom * m[2] + m[4],
-                 from.left * m[1] + from.bottom * m[3] + m[5],
-                 from.right * m[0] + from.top * m[2] + m[4],
-                 from.right * m[1] + from.top * m[3] + m[5]))
+    if (pdf_source_numbers(qpdf, qpdf_oh_get_key(qpdf, entries, "/Matrix"), m, 6) &&
+        !pdf_box_set(&from, from.left * m[0] + from.bottom * m[2] + m[4],
+                     from.left * m[1] + from.bottom * m[3] + m[5],
+                     from.right * m[0] + from.top * m[2] + m[4],
+                     from.right * m[1] + from.top * m[3] + m[5]))
         return;
     qpdf_oh_replace_key(qpdf, entries, "/Subtype", qpdf_oh_new_name(qpdf, "/Form"));
 
@@ -332,22 +259,19 @@ static void copy_annotation(struct pdf_import *import, qpdf_oh annotation, GStri
     pdf_format(out, "/A%u Do Q", name);
 }
 
-static unsigned copy_page(struct pdf_import *import, qpdf_oh page)
+static unsigned copy_page(struct pdf_import *import, const struct pdf_source_page *page)
 {
     /* The page is scaled to a square of 1000 first, since numbers have only six places. */
-    static const struct box square = {0, 0, 1000, 1000};
+    static const struct pdf_box square = {0, 0, 1000, 1000};
     static const char *const turns[] = {".001 0 0 .001 0 0", "0 -.001 .001 0 0 1",
                                         "-.001 0 0 -.001 1 1", "0 .001 -.001 0 1 0"};
     qpdf_data qpdf = import->qpdf;
-    const struct box box = visible_box(qpdf, page);
-    const qpdf_oh annotations = qpdf_oh_get_key_if_dict(qpdf, page, "/Annots");
+    const qpdf_oh annotations = qpdf_oh_get_key_if_dict(qpdf, page->object, "/Annots");
     g_autoptr(GString) out = g_string_new(NULL);
     g_autoptr(GString) names = g_string_new(NULL);
-    int angle = 0;
 
-    qpdf_oh_get_value_as_int(qpdf, inherited(qpdf, page, "/Rotate"), &angle);
-    pdf_format(names, "/Page %R", copy_contents(import, page, &box));
-    put_mapping(out, &box, &square);
+    pdf_format(names, "/Page %R", copy_contents(import, page->object, &page->box));
+    put_mapping(out, &page->box, &square);
     pdf_put(out, "/Page Do");
     if (qpdf_oh_is_array(qpdf, annotations))
         for (int i = 0, count = qpdf_oh_get_array_n_items(qpdf, annotations); i < count; i++)
@@ -356,28 +280,25 @@ static unsigned copy_page(struct pdf_import *import, qpdf_oh page)
 
     g_autofree char *entries =
         g_strdup_printf("/Subtype/Form/BBox[0 0 1000 1000]/Matrix[%s]/Resources<</XObject<<%s>>>>",
-                        turns[angle / 90 & 3], names->str);
+                        turns[page->turns], names->str);
     return pdf_file_raw_stream(import->file, 0, entries, out->str, out->len);
 }
 
 unsigned pdf_import_page(struct pdf_import *import, const struct fanfold_image *image,
                          GError **error)
 {
-    unsigned number = 0;
+    struct pdf_source_page page;
 
-    if (open_source(import, image)) {
-        const int count = qpdf_get_num_pages(import->qpdf);
+    if (!open_source(import, image, error) ||
+        !pdf_source_page(import->qpdf, image->pdf_page, &page, error))
+        return 0;
 
-        if (image->pdf_page >= 1 && (int64_t)image->pdf_page <= count)
-            number = copy_page(import, qpdf_get_page_n(import->qpdf, image->pdf_page - 1));
-        if (is_sound(import) && !number)
-            import->problem = g_strdup_printf("it has %d pages", count);
-        qpdf_oh_release_all(import->qpdf);
-    }
-
-    g_autofree char *problem = g_steal_pointer(&import->problem);
-    if (problem)
-        return fail(error, FANFOLD_BAD_DATA, "page %u of a PDF cannot be read: %s", image->pdf_page,
-                    problem);
-    return number;
+    const unsigned number = copy_page(import, &page);
+    check(import);
+    qpdf_oh_release_all(import->qpdf);
+    if (!import->error)
+        return number;
+    g_propagate_prefixed_error(error, g_steal_pointer(&import->error), "at its page %u, ",
+                               image->pdf_page);
+    return 0;
 }

@@ -1,17 +1,12 @@
 render_deps = [
-  fanfold_dep,
+  common_dep,
   libdeflate,
-  libm,
-  dependency('fontconfig', include_type: 'system'),
-  dependency('harfbuzz-subset', include_type: 'system'),
   dependency('libpng', include_type: 'system'),
-  dependency('libqpdf', include_type: 'system'),
 ]
 
 render = static_library('render',
   'canvas.c',
   'cmap.c',
-  'faces.c',
   'file.c',
   'fonts.c',
   'images.c',

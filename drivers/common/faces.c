@@ -1,5 +1,5 @@
 /* The installed faces: finding them, measuring them and cutting subsets. */
-#include "drivers/render/faces.h"
+#include "drivers/common/faces.h"
 
 #include <fontconfig/fontconfig.h>
 #include <hb-ot.h>
