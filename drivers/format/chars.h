@@ -18,17 +18,20 @@ struct chars {
     bool underscore;
     bool plain;           /* all of ASCII prints as it is, with no underscore */
     const char *graphics; /* all that it can print; NULL if it has every character */
-    GHashTable *slugs;    /* what a character prints as, where a table says; or NULL */
+    GHashTable *slugs;    /* what each character that it knows prints as; or NULL */
 };
 
-/* The result lives in `pool`. `codepage` is the data's. An unknown name is FANFOLD_NOT_FOUND,
- * with a list of those there are. */
+/* The result lives in `pool`. `codepage` is the data's. A train's name serves for a table too.
+ * An unknown name is FANFOLD_NOT_FOUND, with a list of those there are. */
 struct chars *chars_load(struct library *library, enum chars_kind kind, const char *name,
                          const struct codepage *codepage, struct fanfold_pool *pool,
                          GError **error);
 
 /* The 1403's standard train: every character, at 10 to the inch. */
 struct chars *chars_standard(struct fanfold_pool *pool);
+
+/* Makes lower case print as upper case, as UCS=(name,FOLD) does. */
+void chars_fold(struct chars *chars);
 
 /* What prints for `character`; 0 for a data check. */
 gunichar chars_slug(const struct chars *chars, gunichar character);

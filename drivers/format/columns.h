@@ -11,7 +11,8 @@
 typedef struct columns Columns;
 
 /* What falls past column `most` is counted as truncated. With `is_text` (RECFM=TEXT), tab,
- * backspace and carriage return move the print position; any other control character is a blank. */
+ * backspace and carriage return move the print position; any other control character is a blank,
+ * and so is U+FFFD, which counts as undecodable. */
 struct columns *columns_new(size_t most, bool is_text, struct faults *faults);
 void columns_free(struct columns *columns);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Columns, columns_free)
@@ -25,17 +26,26 @@ void columns_strike(struct columns *columns, const char *text, size_t length,
 /* The columns up to the last that has ink. */
 size_t columns_width(const struct columns *columns);
 
+/* The pitch of the text that reaches furthest to the right, and how far that is, in points. */
+float columns_pitch(const struct columns *columns);
+float columns_extent(const struct columns *columns);
+
 /* How many of the first `count` columns have ink. */
 size_t columns_inked(const struct columns *columns, size_t count);
 
 /* Where and how columns are drawn. All but x and y may be zero. */
 struct pen {
     float x, y; /* the start of the baseline */
+    float most_size; /* of the type, where lines are close together */
     uint32_t colour;
     uint16_t angle;
     uint16_t line;   /* for the items */
     uint16_t indent; /* the print positions to the left of x, likewise */
 };
+
+/* Draws text that needs no columns: it is plain, and so is `chars`. */
+void columns_draw_plain(const char *text, size_t length, const struct chars *chars,
+                        const struct pen *pen, struct fanfold_page *page);
 
 /* Draws `count` columns, or as many as there are, from `first` (the leftmost is 0). */
 void columns_draw(struct columns *columns, size_t first, size_t count, const struct pen *pen,

@@ -9,7 +9,7 @@
 
 /* With the prefixes that a member may have, and its extensions besides none. */
 enum resource_kind {
-    RESOURCE_OVERLAY,    /* O1; .ovl .oly .ovly .afp .png .pdf */
+    RESOURCE_OVERLAY,    /* O1; .ovl .oly .ovly .afp .pdf .png .jpg .jpeg */
     RESOURCE_SEGMENT,    /* S1; .seg .psg .pseg .afp */
     RESOURCE_PAGEDEF,    /* P1; .pde .pdef .afp */
     RESOURCE_FORMDEF,    /* F1; .fde .fdef .afp */
@@ -35,7 +35,7 @@ const char *library_find(struct library *library, enum resource_kind kind, const
                          GError **error);
 
 /* The paths of the files whose names end in `ending` (".fcb", in any case), in search order.
- * Free the array; the paths last as long as the library. */
+ * Free the array, which ends in NULL; the paths last as long as the library. */
 GPtrArray *library_files(struct library *library, const char *ending);
 
 /* The place of a path's folder in the search order, from 0. */
