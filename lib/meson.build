@@ -2,6 +2,7 @@
 # little state there is, so that a process has one copy of it.
 base_sources = files(
   'attrs-util.c',
+  'block-letters.c',
   'block-reader.c',
   'block-writer.c',
   'carriage.c',
@@ -19,6 +20,7 @@ base_sources = files(
   'paper-size.c',
   'parameters.c',
   'paths.c',
+  'text-file.c',
   'text.c',
   'wire.c',
 )

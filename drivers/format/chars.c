@@ -12,7 +12,14 @@ static const struct definition_kind kinds[] = {
     [CHARS_TRAIN] = {"UCS", ".ucs", "UCS"},
 };
 
-enum flag { BOLD, ITALIC, FOLD, LOWERCASE, UNDERSCORE, FLAGS };
+enum flag {
+    BOLD,
+    ITALIC,
+    FOLD,
+    LOWERCASE,
+    UNDERSCORE,
+    FLAGS
+};
 
 /* What the statements have said so far. */
 struct draft {

@@ -7,7 +7,10 @@
 
 #include <fanfold/page.h>
 
-enum chars_kind { CHARS_TABLE, CHARS_TRAIN };
+enum chars_kind {
+    CHARS_TABLE,
+    CHARS_TRAIN
+};
 
 struct chars {
     const struct fanfold_font *font;

@@ -35,7 +35,7 @@ size_t columns_inked(const struct columns *columns, size_t count);
 
 /* Where and how columns are drawn. All but x and y may be zero. */
 struct pen {
-    float x, y; /* the start of the baseline */
+    float x, y;      /* the start of the baseline */
     float most_size; /* of the type, where lines are close together */
     uint32_t colour;
     uint16_t angle;

@@ -11,7 +11,11 @@ struct backdrop {
     unsigned last_copy;
 };
 
-enum { FORMS_OVERLAY, FLASH, BACKDROPS };
+enum {
+    FORMS_OVERLAY,
+    FLASH,
+    BACKDROPS
+};
 
 /* A restart point is how many pages of the current sheet's copies have been made, and then the
  * originals' restart point for that sheet. */
@@ -220,9 +224,8 @@ enum fanfold_result copies_begin(struct copies *copies, const struct fanfold_pas
     if (restart_size <= sizeof made || (made > 0 && copies->pass.repeat == 1))
         return fanfold_fail(FANFOLD_INVALID, "the restart point is not of this copy group");
     copies->made = made;
-    return originals->formatter->begin(originals->state, pass,
-                                       (const uint8_t *)restart + sizeof made,
-                                       restart_size - sizeof made);
+    return originals->formatter->begin(
+        originals->state, pass, (const uint8_t *)restart + sizeof made, restart_size - sizeof made);
 }
 
 size_t copies_mark(struct copies *copies, uint8_t restart[FANFOLD_MOST_RESTART_BYTES])

@@ -180,7 +180,8 @@ void definition_missing(struct library *library, const struct definition_kind *k
 
     for (unsigned i = 0; i < names->len; i++)
         if (i == 0 || !g_str_equal(names->pdata[i], names->pdata[i - 1]))
-            g_string_append_printf(known, "%s%s", i ? ", " : "use one of ", (char *)names->pdata[i]);
+            g_string_append_printf(known, "%s%s", i ? ", " : "use one of ",
+                                   (char *)names->pdata[i]);
     error_set(error, FANFOLD_NOT_FOUND,
               "unknown %s %s: %s%sdefine it in a %s file in a folder that --resources or "
               "RESOURCES= names",

@@ -33,8 +33,8 @@ void faults_add(struct faults *faults, enum fault kind, uint64_t count)
     if (!faults->counting || count == 0)
         return;
     tally->count += count;
-    if (tally->places == 0 ||
-        (tally->places <= FAULTS_MOST_PLACES && tally->records[tally->places - 1] != faults->record))
+    if (tally->places == 0 || (tally->places <= FAULTS_MOST_PLACES &&
+                               tally->records[tally->places - 1] != faults->record))
         tally->records[tally->places++] = faults->record;
 }
 

@@ -53,7 +53,13 @@ struct fcb *fcb_plain(float length, float margin)
 
 /* ---- The text form ---- */
 
-enum number { LINES, SIZE, INDEX, LINDEX, NUMBERS };
+enum number {
+    LINES,
+    SIZE,
+    INDEX,
+    LINDEX,
+    NUMBERS
+};
 
 struct draft {
     unsigned numbers[NUMBERS]; /* 0 where none is given */

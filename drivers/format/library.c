@@ -187,7 +187,8 @@ const char *library_find(struct library *library, enum resource_kind kind, const
 
 GPtrArray *library_files(struct library *library, const char *ending)
 {
-    GPtrArray *members = members_of(library), *paths = g_ptr_array_new_null_terminated(1, NULL, TRUE);
+    GPtrArray *members = members_of(library),
+              *paths = g_ptr_array_new_null_terminated(1, NULL, TRUE);
     g_autofree char *wanted = g_ascii_strup(ending, -1);
 
     for (unsigned i = 0; i < members->len; i++) {

@@ -9,7 +9,13 @@
 
 /* A record takes these steps: the motion before, text, any number of form feeds with more text
  * after each, and the motion after. A page can end at any motion. */
-enum step { STEP_MOVE_BEFORE, STEP_TEXT, STEP_FORM_FEED, STEP_MOVE_AFTER, STEPS };
+enum step {
+    STEP_MOVE_BEFORE,
+    STEP_TEXT,
+    STEP_FORM_FEED,
+    STEP_MOVE_AFTER,
+    STEPS
+};
 
 struct cursor {
     uint64_t record;

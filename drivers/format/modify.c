@@ -141,7 +141,7 @@ static bool read_statement(struct modify *modify, const struct statement *statem
 static bool read_segments(struct modify *modify, const uint8_t *data, size_t size,
                           const struct codepage *codepage, GError **error)
 {
-    size_t end = size >= MOD1_HEADER ? MOD1_HEADER + (data[6] << 8 | data[7]) : SIZE_MAX;
+    size_t end = size >= MOD1_HEADER ? MOD1_HEADER + data[6] * 256U + data[7] : SIZE_MAX;
 
     if (end > size)
         return fail(error, FANFOLD_BAD_DATA,

@@ -7,7 +7,11 @@
 #define MOST_FITTED_COLUMNS 255
 #define SLACK 0.05F
 
-enum overflow { OVERFLOW_FIT, OVERFLOW_WRAP, OVERFLOW_TRUNCATE };
+enum overflow {
+    OVERFLOW_FIT,
+    OVERFLOW_WRAP,
+    OVERFLOW_TRUNCATE
+};
 
 struct typesetter {
     const struct form *form;
@@ -24,7 +28,11 @@ struct typesetter {
 
     /* Nearly every line is plain text that is struck once, and goes straight on the page. A
      * second strike takes it back into the columns. */
-    enum { LINE_EMPTY, LINE_DRAWN, LINE_IN_COLUMNS } state;
+    enum {
+        LINE_EMPTY,
+        LINE_DRAWN,
+        LINE_IN_COLUMNS
+    } state;
     const struct chars *drawn_chars;
     struct fanfold_item *before; /* the last item before the line, if there is one */
     fsi_record_id record;        /* the one that began the line */
@@ -52,10 +60,9 @@ struct typesetter *typesetter_new(const struct form *form, const struct fanfold_
         typesetter->overflow = OVERFLOW_TRUNCATE;
     typesetter->indent = positions_moved(attrs, "INDEX", form->fcb->index);
     typesetter->shift = positions_moved(attrs, "LINDEX", form->fcb->lindex);
-    typesetter->narrows_by_line =
-        fanfold_attrs_get(attrs, "OVERLAY") ||
-        (form->model->laser &&
-         (fanfold_attrs_get(attrs, "FLASH") || fanfold_attrs_get(attrs, "MODIFY")));
+    typesetter->narrows_by_line = fanfold_attrs_get(attrs, "OVERLAY") ||
+                                  (form->model->laser && (fanfold_attrs_get(attrs, "FLASH") ||
+                                                          fanfold_attrs_get(attrs, "MODIFY")));
     return typesetter;
 }
 
