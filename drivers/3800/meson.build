@@ -1,7 +1,3 @@
-if not is_variable('format_dep')
-  subdir_done()
-endif
-
 shared_module('3800', '3800.c',
   name_prefix: '',
   dependencies: [virtual_dep, format_dep],
