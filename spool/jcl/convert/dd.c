@@ -280,8 +280,7 @@ static void read_sysout(struct plan *plan, const struct step *step, struct dd *d
         parameter_set_attribute(plan, parameter, dd->attrs, "DSNAME",
                                 parameter->value + strspn(parameter->value, "&"));
 
-    dd->outputs = choose_outputs(plan, step, parameters_get(dd->parameters, "OUTPUT"),
-                                 is_code ? items[2] : NULL);
+    dd->outputs = choose_outputs(plan, step, dd, is_code ? items[2] : NULL);
     dd->kind = DD_SYSOUT;
     if (!g_str_equal(
             attrs_get_or(dd->attrs, "WRITER", attrs_get_or(dd->outputs->pdata[0], "WRITER", "")),

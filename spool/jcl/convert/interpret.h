@@ -32,6 +32,6 @@ char *dataset_path(const char *dsname);
 
 void interpret_output(struct plan *plan, struct output_statement *output);
 /* The instances of a SYSOUT DD. `code` names a JES2 OUTPUT statement, or is NULL. */
-GPtrArray *choose_outputs(struct plan *plan, const struct step *step,
-                          const struct parameter *references, const char *code);
+GPtrArray *choose_outputs(struct plan *plan, const struct step *step, const struct dd *dd,
+                          const char *code);
 void choose_jes_outputs(struct plan *plan);

@@ -131,18 +131,26 @@ static const struct output_statement *follow_reference(struct plan *plan, const 
     return find_output(((struct step *)plan->steps->pdata[last])->outputs, period + 1);
 }
 
-static void add_defaults(GPtrArray *instances, GPtrArray *outputs)
+/* An OUTPUT statement counts from where it stands. Overrides of a procedure have no such order. */
+static bool comes_first(const struct output_statement *output, const struct dd *dd)
+{
+    return !output->step || output->statement < dd->place.statement ||
+           output->step->scope.call != 0;
+}
+
+static void add_defaults(GPtrArray *instances, GPtrArray *outputs, const struct dd *dd)
 {
     for (unsigned i = 0; i < outputs->len; i++) {
         const struct output_statement *output = outputs->pdata[i];
-        if (output->is_default)
+        if (output->is_default && comes_first(output, dd))
             add_instance(instances, output->attrs);
     }
 }
 
-GPtrArray *choose_outputs(struct plan *plan, const struct step *step,
-                          const struct parameter *references, const char *code)
+GPtrArray *choose_outputs(struct plan *plan, const struct step *step, const struct dd *dd,
+                          const char *code)
 {
+    const struct parameter *references = parameters_get(dd->parameters, "OUTPUT");
     g_auto(GStrv) names = references ? parameter_items(plan, references, 0) : NULL;
     GPtrArray *instances = new_instances();
 
@@ -151,7 +159,7 @@ GPtrArray *choose_outputs(struct plan *plan, const struct step *step,
     for (unsigned i = 0; names && names[i]; i++) {
         const struct output_statement *output = follow_reference(plan, step, names[i]);
 
-        if (output)
+        if (output && comes_first(output, dd))
             add_instance(instances, output->attrs);
         else
             plan_error(plan, &references->place,
@@ -160,9 +168,9 @@ GPtrArray *choose_outputs(struct plan *plan, const struct step *step,
                        names[i]);
     }
     if (instances->len == 0)
-        add_defaults(instances, step->outputs);
+        add_defaults(instances, step->outputs, dd);
     if (instances->len == 0)
-        add_defaults(instances, plan->outputs);
+        add_defaults(instances, plan->outputs, dd);
     if (instances->len == 0 && code)
         add_instance(instances, g_hash_table_lookup(plan->output_codes, code));
     return complete(plan, instances);

@@ -53,8 +53,9 @@ struct plan *plan_new(void)
     plan->outputs = g_ptr_array_new_with_free_func(free_output);
     plan->output_codes =
         g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)fanfold_attrs_free);
-    plan->exports = g_array_new(false, false, sizeof(struct export));
+    plan->exports = g_array_new(false, false, sizeof(struct exported));
     plan->listing = g_string_new(NULL);
+    plan->notes = g_string_new(NULL);
     plan->messages = g_string_new(NULL);
     plan->texts = g_string_chunk_new(16384);
     plan->choices = g_ptr_array_new_with_free_func(g_free);
@@ -73,6 +74,7 @@ void plan_free(struct plan *plan)
         g_clear_pointer(&plan->jes_outputs[i], g_ptr_array_unref);
     g_array_unref(plan->exports);
     g_string_free(plan->listing, true);
+    g_string_free(plan->notes, true);
     g_string_free(plan->messages, true);
     g_string_chunk_free(plan->texts);
     g_ptr_array_unref(plan->choices);

@@ -84,6 +84,7 @@ enum jes_dataset {
 
 struct output_statement {
     const char *name;
+    unsigned statement;
     GArray *parameters;
     struct step *step; /* NULL before the first EXEC */
     struct fanfold_attrs *attrs;
@@ -124,8 +125,7 @@ struct step {
 };
 
 /* A value that an exported symbol took; NULL when it lost it. */
-struct export
-{
+struct exported {
     const char *name, *value;
 };
 
@@ -162,6 +162,7 @@ typedef struct plan {
     GArray *exports;
 
     GString *listing;  /* lines for JESJCL */
+    GString *notes;    /* lines for JESYSMSG */
     GString *messages; /* lines for JESYSMSG and the submitter */
     unsigned errors, warnings;
 
