@@ -22,6 +22,9 @@ static const struct {
                            "CC=NONE prints the first column as text"},
     [FAULT_NO_CHANNEL] = {"skip", "to a channel that the form lacks taken as a single space",
                           "choose an FCB that has the channel"},
+    [FAULT_STRANDED] =
+        {"line", "printed alone on a page by a skip to a channel already passed",
+         "for a page footer, choose an FCB that has the channel lower down, such as FCB2STD2"},
     [FAULT_BAD_TRC] = {"record", "with a TRC past the last of CHARS printed in the first table",
                        "name more tables in CHARS"},
 };

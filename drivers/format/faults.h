@@ -12,6 +12,7 @@ enum fault {
     FAULT_CONTROL_CHARACTER, /* in the text, where they print as blanks */
     FAULT_BAD_CONTROL,       /* records with an unknown carriage control */
     FAULT_NO_CHANNEL,        /* skips to a channel that the form lacks */
+    FAULT_STRANDED,          /* lines alone on a page, as their channel had been passed */
     FAULT_BAD_TRC,           /* records whose TRC is past the last of CHARS */
     FAULT_KINDS,
 };

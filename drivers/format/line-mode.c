@@ -27,7 +27,8 @@ enum position_flags {
     STARTED = 1 << 0, /* until then the carriage is just above its line, for ASA to space onto it */
     WRITTEN = 1 << 1, /* a record has printed on this line, if only blanks */
     FED = 1 << 2,     /* a form feed led here, so another means an empty page */
-    ENDED = 1 << 3,
+    OVERSHOT = 1 << 3, /* a skip to a channel other than 1 led here from the page before */
+    ENDED = 1 << 4,
 };
 
 /* All that formatting depends on between two pages, and so the restart point. */
@@ -114,7 +115,7 @@ static void close_line_mode(void *state)
 static void arrive(struct line_mode *mode, unsigned line, bool on_next_page)
 {
     mode->at.line = line;
-    mode->at.flags &= ~(WRITTEN | FED);
+    mode->at.flags &= ~(WRITTEN | FED | OVERSHOT);
     if (on_next_page) {
         mode->page_full = true;
         mode->at.spaced = 0;
@@ -128,10 +129,15 @@ static void skip(struct line_mode *mode, unsigned channel)
     unsigned line = fcb_find(fcb, mode->at.line + (mode->at.flags & WRITTEN ? 1 : 0), channel);
 
     mode->at.spaced = 0;
-    if (line < fcb->count)
+    if (line < fcb->count) {
         arrive(mode, line, false);
-    else
-        arrive(mode, fcb_find(fcb, 0, channel), true);
+        return;
+    }
+    if (channel == 1 && mode->at.flags & OVERSHOT && mode->at.flags & WRITTEN)
+        faults_add(&mode->faults, FAULT_STRANDED, 1);
+    arrive(mode, fcb_find(fcb, 0, channel), true);
+    if (channel != 1)
+        mode->at.flags |= OVERSHOT;
 }
 
 static void space(struct line_mode *mode, unsigned lines)
