@@ -50,7 +50,8 @@ static bool find_criterion(const char *word, enum criterion *found, GError **err
             return true;
     return fail(error, FANFOLD_INVALID,
                 "WS has no criterion %s; expected Q, R, PRM, W, F, FCB, UCS, O, B, P, LIM, JOB, "
-                "CR or RANGE", word);
+                "CR or RANGE",
+                word);
 }
 
 static void drop(struct criteria *criteria, enum criterion criterion)

@@ -8,10 +8,11 @@ extern const struct server_part devices_part;
 /* Texts that do not apply are NULL. */
 struct printer_view {
     char *name, *driver, *classes, *forms;
-    const char *state; /* DRAINED, STARTING, INACTIVE, ACTIVE, HALTED, SETUP, INTERVENTION, DRAINING */
-    char *reason;      /* what it waits for, or why it stopped */
+    const char
+        *state;   /* DRAINED, STARTING, INACTIVE, ACTIVE, HALTED, SETUP, INTERVENTION, DRAINING */
+    char *reason; /* what it waits for, or why it stopped */
     char *job_id, *job_name, *owner;
-    uint64_t page; /* at the observation point; 0 if there is none */
+    uint64_t page;  /* at the observation point; 0 if there is none */
     uint64_t pages; /* about how many the data set there has */
     unsigned copy, pages_in_path;
     int fss_pid; /* 0 if none runs */
@@ -23,3 +24,6 @@ GPtrArray *devices_list(struct devices *devices);
 
 /* Why no printer will select this group, which is ready; NULL if one will. From any thread. */
 char *devices_explain(struct devices *devices, const struct group *group);
+
+/* See trace.h. */
+struct tracer *devices_tracer(struct devices *devices);

@@ -50,8 +50,10 @@ static struct plugin *read_description(struct link *link, const char *driver, GE
         };
         return plugin;
     }
-    error_set(error, FANFOLD_IO, "driver %s crashed or hung as it was loaded; try fanfold "
-              "check-driver on it", driver);
+    error_set(error, FANFOLD_IO,
+              "driver %s crashed or hung as it was loaded; try fanfold "
+              "check-driver on it",
+              driver);
     return NULL;
 }
 

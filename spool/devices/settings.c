@@ -162,8 +162,9 @@ static bool apply(struct settings *settings, const struct operand *operand, GErr
     const char *keyword = settings_keyword(operand->key);
     const struct fanfold_parameter *own = parameters_find(keywords, keyword);
     const struct fanfold_parameter *its = parameters_find(settings->plugin->parameters, keyword);
-    struct fanfold_attrs *home = own ? settings->values
-                                 : its ? settings->parameters : settings->defaults;
+    struct fanfold_attrs *home = own   ? settings->values
+                                 : its ? settings->parameters
+                                       : settings->defaults;
 
     if (!own && !its && !is_default(fanfold_attr_find(keyword)))
         return refuse(settings, keyword, error);
@@ -189,8 +190,8 @@ static const char *upper_value(struct settings *settings, const char *keyword)
     return fanfold_attrs_get(settings->values, keyword);
 }
 
-static bool read_names(struct settings *settings, const char *keyword, size_t longest,
-                       GStrv *names, GError **error)
+static bool read_names(struct settings *settings, const char *keyword, size_t longest, GStrv *names,
+                       GError **error)
 {
     *names = operand_items(upper_value(settings, keyword), error);
     if (!*names)
@@ -278,7 +279,7 @@ static void read_rest(struct settings *settings)
 
     /* JES2 has CKPTSEC=0 for "not by time". */
     bool by_time = attrs_is(values, "CKPTMODE", "SEC") && !attrs_is(values, "CKPTSEC", "0");
-    settings->checkpoint_mode = by_time ? FSI_CHECKPOINT_BY_SECONDS
+    settings->checkpoint_mode = by_time                                ? FSI_CHECKPOINT_BY_SECONDS
                                 : attrs_is(values, "CKPTMODE", "NONE") ? FSI_CHECKPOINT_NEVER
                                                                        : FSI_CHECKPOINT_BY_PAGES;
     settings->checkpoint_interval =
@@ -288,9 +289,9 @@ static void read_rest(struct settings *settings)
 static bool read_statement(struct settings *settings, const struct statement *statement,
                            GError **error)
 {
-    criteria_set_order(&settings->criteria,
-                       attrs_get_or(settings->values, "WS", parameters_find(keywords, "WS")->preset),
-                       NULL);
+    criteria_set_order(
+        &settings->criteria,
+        attrs_get_or(settings->values, "WS", parameters_find(keywords, "WS")->preset), NULL);
     for (guint i = 0; i < statement->operands->len; i++) {
         const struct operand *operand = statement->operands->pdata[i];
 

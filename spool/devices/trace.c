@@ -59,7 +59,8 @@ bool trace_parse_functions(const char *list, uint32_t *functions, GError **error
         if (!bits_named(*name))
             return fail(error, FANFOLD_INVALID,
                         "the FSI has no function %s; expected ORDER, POST, GETDS, GETREC, "
-                        "FREEREC, RELDS, CHKPT, SEND, CONNECT or DISCONNECT", *name);
+                        "FREEREC, RELDS, CHKPT, SEND, CONNECT or DISCONNECT",
+                        *name);
         *functions |= bits_named(*name);
     }
     return names != NULL;
