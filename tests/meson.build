@@ -9,6 +9,7 @@ foreach name : unit_tests
   executable(name, 'unit' / name + '.c', dependencies: [fanfold_dep, cmocka])
 endforeach
 
+executable('format', 'unit/format.c', dependencies: [format_dep, cmocka])
 executable('draw-pdf', 'programs/draw-pdf.c', dependencies: [render_dep, json_glib])
 
 pytest = find_program('pytest-3', 'pytest', required: false, disabler: true)
