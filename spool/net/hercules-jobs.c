@@ -1,0 +1,133 @@
+#include "spool/net/hercules-jobs.h"
+
+#include "spool/net/intake.h"
+#include "spool/queue/lifecycle.h"
+
+#include <inttypes.h>
+
+#define RETRY_MICROSECONDS 250000
+
+static void warn(const struct hercules_jobs *jobs, const char *what, const GError *cause)
+{
+    struct event about = jobs->job ? job_event(jobs->job, EVENT_LOG) : (struct event){0};
+
+    about.severity = FSI_WARNING;
+    events_log(jobs->spool->events, &about, "%s: %s: %s", jobs->label, what, cause->message);
+}
+
+/* What the configuration says goes over what the separator says. */
+static struct fanfold_attrs *job_attrs(const struct hercules_jobs *jobs)
+{
+    struct fanfold_attrs *attrs = fanfold_attrs_copy(jobs->given);
+
+    fanfold_attrs_fill(attrs, jobs->facts);
+    return attrs;
+}
+
+static bool open_job(struct hercules_jobs *jobs, GError **error)
+{
+    g_autoptr(FanfoldAttrs) attrs = job_attrs(jobs);
+    struct job model = {.owner = jobs->owner, .origin = (char *)"hercules", .recovery = JOB_KEEP};
+
+    if (!intake_check_room(jobs->spool, 0, error))
+        return false;
+    if (!jobs->job)
+        jobs->job = intake_create_job(jobs->spool, &model, attrs, jobs->name, error);
+    if (jobs->job)
+        jobs->writer =
+            writer_open(jobs->spool, jobs->job->key, printout_attrs(jobs->printout), 0, error);
+    if (!jobs->writer && jobs->job && error_code(*error) != FANFOLD_NO_SPACE) {
+        job_discard(jobs->spool, jobs->job->key, NULL);
+        g_clear_pointer(&jobs->job, job_free);
+    }
+    return jobs->writer != NULL;
+}
+
+static void close_job(struct hercules_jobs *jobs, bool whole)
+{
+    g_autoptr(GError) error = NULL;
+    struct event about = job_event(jobs->job, EVENT_LOG);
+    struct job_ending ending = {.incomplete = !whole};
+
+    g_clear_pointer(&jobs->writer, writer_free);
+    if (job_end(jobs->spool, jobs->job->key, &ending, &error))
+        events_log(jobs->spool->events, &about, "%s: received %s%s", jobs->label, jobs->job->name,
+                   whole ? "" : ", which broke off before its trailer");
+    else
+        warn(jobs, "cannot end the job", error);
+    g_clear_pointer(&jobs->job, job_free);
+}
+
+static bool begin(void *context, const struct fanfold_attrs *facts, GError **error)
+{
+    struct hercules_jobs *jobs = context;
+
+    fanfold_attrs_free(jobs->facts);
+    jobs->facts = fanfold_attrs_copy(facts);
+    return true;
+}
+
+static bool describe(void *context, const struct fanfold_attrs *facts, GError **error)
+{
+    struct hercules_jobs *jobs = context;
+    g_autoptr(GError) cause = NULL;
+
+    begin(context, facts, error);
+    if (!jobs->job)
+        return true;
+    fanfold_attrs_free(jobs->job->attrs);
+    jobs->job->attrs = job_attrs(jobs);
+    g_free(jobs->job->name);
+    jobs->job->name = g_strdup(attrs_get_or(jobs->job->attrs, "JOBNAME", jobs->name));
+    if (!jobs_update(jobs->spool, jobs->job, JOB_NAME | JOB_ATTRS, &cause))
+        warn(jobs, "cannot name the job", cause);
+    return true;
+}
+
+static bool has_records(const struct hercules_jobs *jobs)
+{
+    g_autoptr(Dataset) dataset = datasets_get(jobs->spool, writer_dataset(jobs->writer), NULL);
+
+    return !dataset || dataset->records > 0;
+}
+
+/* A job that can take no more is ended, so that it can print and make room, and the rest goes in
+ * another. Meanwhile nothing is read, which makes the guest's printer wait. */
+static bool put(void *context, const uint8_t *data, size_t length, GError **error)
+{
+    struct hercules_jobs *jobs = context;
+
+    for (bool warned = false;; warned = true) {
+        g_autoptr(GError) cause = NULL;
+        if ((jobs->writer || open_job(jobs, &cause)) &&
+            writer_put(jobs->writer, data, length, &cause))
+            return true;
+        if (!warned)
+            warn(jobs, "the rest goes in a new job, as soon as there is room", cause);
+        if (jobs->writer && (writer_flush(jobs->writer, NULL) ? has_records(jobs) : true))
+            close_job(jobs, true);
+        else
+            g_usleep(RETRY_MICROSECONDS);
+    }
+}
+
+static bool end(void *context, const struct fanfold_attrs *facts, bool whole, GError **error)
+{
+    struct hercules_jobs *jobs = context;
+
+    if (jobs->job)
+        close_job(jobs, whole);
+    return true;
+}
+
+const struct splitter_sink hercules_jobs_sink = {begin, put, end, describe};
+
+void hercules_jobs_save(struct hercules_jobs *jobs, bool sync)
+{
+    g_autoptr(GError) error = NULL;
+
+    if (!jobs->writer || (sync ? writer_sync : writer_flush)(jobs->writer, &error))
+        return;
+    warn(jobs, "the rest goes in a new job", error);
+    close_job(jobs, false);
+}

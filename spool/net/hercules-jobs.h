@@ -1,0 +1,26 @@
+/* Puts the jobs of a socket printer on the spool as they come. Hercules never sends anything
+ * twice, so nothing here gives up: where the spool has no room, it waits. */
+#pragma once
+
+#include "lib/split/printout.h"
+#include "spool/queue/writer.h"
+
+struct hercules_jobs {
+    struct spool *spool;
+    const char *label; /* "HERCULES(MVS)" */
+    char *name;        /* for a job with no separator */
+    char *owner;
+    const struct fanfold_attrs *given;
+    const struct printout *printout;
+
+    /* The job that is arriving. */
+    struct fanfold_attrs *facts;
+    struct job *job;
+    struct writer *writer;
+};
+
+/* Its context is a struct hercules_jobs. */
+extern const struct splitter_sink hercules_jobs_sink;
+
+/* Lets browsers see what has come and, with `sync`, keeps it through a power cut. */
+void hercules_jobs_save(struct hercules_jobs *jobs, bool sync);
