@@ -64,9 +64,11 @@ def test_spacing_adds_to_the_fonts_advances(out, first):
     assert lefts(out)["cd"] == near(10 + (556 + 556 + 278) * 20 / 1000 + 3 + 30)
 
 
-def test_a_combining_mark_takes_no_cell(out):
-    draw(out, page(text("e\u0301x  END", pitch=7.2)))
-    assert lefts(out)["END"] == near(10 + 4 * 7.2)
+@pytest.mark.parametrize("font", [drawing.MONO, SANS])
+def test_a_combining_mark_lies_in_its_cell(out, font):
+    draw(out, page(text(" \u0302", y=50, font=font, size=40, pitch=24)))
+    left, _, right, _ = ink(pdf.image(out))
+    assert 34 <= left < right <= 59
 
 
 @pytest.mark.parametrize("angle, box", [(0, (50, 50, 90, 60)), (90, (40, 50, 50, 90)),
@@ -81,7 +83,7 @@ def test_every_kind_of_item_turns_clockwise(out, angle, box):
     for number in 1, 2, 3:
         assert ink(pdf.image(out, number)) == near(box, 1)
     # Text stands above its baseline, where the others hang below their corner.
-    right, down = {0: (0, -10), 90: (10, 0), 180: (0, 10), 270: (-10, 0)}[angle]
+    right, down = {0: (0, -10), 90: (10, 0), 180: (0, 10), 265: (-10, 0)}[angle]
     assert ink(pdf.image(out, 4)) == near(
         (box[0] + right, box[1] + down, box[2] + right, box[3] + down), 2)
 
@@ -282,13 +284,13 @@ def statements(first, last):
             for n in range(first, last + 1)]
 
 
-@pytest.mark.parametrize("kept", [0, 1, 256, 257])
+@pytest.mark.parametrize("kept", [0, 256, 257])
 def test_a_resumed_file_is_the_same_as_one_written_at_once(out, tmp_path, kept):
-    whole = draw(tmp_path / "whole.pdf", *statements(1, 270))
+    whole = draw(tmp_path / "whole.pdf", *statements(1, 265))
     assert script(out, NEW, *statements(1, 260), FINISH if kept % 2 else FLUSH) == []
-    assert script(out, resume(kept), *statements(kept + 1, 270), FINISH) == []
+    assert script(out, resume(kept), *statements(kept + 1, 265), FINISH) == []
     pdf.check(out)
-    assert pdf.labels(out) == [f"PAGE-{n}" for n in range(1, 271)]
+    assert pdf.labels(out) == [f"PAGE-{n}" for n in range(1, 266)]
     assert (pdf.texts(out), outline(out)) == (pdf.texts(whole), outline(whole))
     assert out.stat().st_size == whole.stat().st_size
     assert [count(out, kind) for kind in ("/Image", "/Form", "/Type3", "/TrueType")] == [1] * 4

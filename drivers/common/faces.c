@@ -48,6 +48,14 @@ int face_width(const struct face *face, unsigned glyph)
     return thousandths(face, hb_font_get_glyph_h_advance(face->font, glyph));
 }
 
+int face_middle(const struct face *face, unsigned glyph)
+{
+    hb_glyph_extents_t ink = {0};
+
+    hb_font_get_glyph_extents(face->font, glyph, &ink);
+    return thousandths(face, ink.x_bearing + ink.width / 2);
+}
+
 static int metric(const struct face *face, hb_ot_metrics_tag_t tag)
 {
     hb_position_t value;

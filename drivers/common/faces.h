@@ -35,6 +35,8 @@ struct face *face_at(const char *place);
 /* 0, the glyph of an empty box, if the face lacks the character. */
 unsigned face_glyph(const struct face *face, gunichar character);
 int face_width(const struct face *face, unsigned glyph);
+/* How far right of the pen the middle of the glyph's ink lies. */
+int face_middle(const struct face *face, unsigned glyph);
 
 /* A font file with only these glyphs, which keep their numbers. */
 GBytes *face_subset(const struct face *face, const hb_set_t *glyphs);

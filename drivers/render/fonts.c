@@ -228,8 +228,11 @@ static struct pdf_character wide_character(struct pdf_typeface *typeface, gunich
 
         pdf_file_note(fonts->file, PDF_NOTE_CHARACTER, font->number, note);
     }
-    return (struct pdf_character){font->number, code, 2, face->cell != 0,
-                                  face_width(face, code ? face_glyph(face, character) : 0)};
+
+    const unsigned glyph = code ? face_glyph(face, character) : 0;
+    const int width = face_width(face, glyph);
+    return (struct pdf_character){font->number,    code,  2,
+                                  face->cell != 0, width, width ? 0 : face_middle(face, glyph)};
 }
 
 struct pdf_character pdf_typeface_character(struct pdf_typeface *typeface, gunichar character)

@@ -17,6 +17,7 @@ struct pdf_character {
     uint8_t code_size;
     bool is_fixed; /* its face has one width */
     float width;   /* in thousandths of the size */
+    float middle;  /* of its ink, likewise, if it is a combining mark of no width */
 };
 
 struct pdf_fonts *pdf_fonts_new(struct pdf_file *file, struct pdf_store *store);

@@ -13,6 +13,8 @@
 #define HOLE_SPACING (INCH / 2)
 #define SCALE_OUTER (STRIP + 3) /* the column of line numbers, from the edge */
 #define SCALE_INNER (STRIP + 18)
+/* On a narrower form the data may reach the perforations, so there are no line numbers. */
+#define NARROWEST_NUMBERED (14.8 * INCH)
 #define LONGEST (200 * INCH)
 
 struct ink {
@@ -43,23 +45,21 @@ static void put_line(GString *out, double x0, double y0, double x1, double y1)
     pdf_format(out, "%f %f m %f %f l S\n", x0, y0, x1, y1);
 }
 
-static void put_bars(GString *out, const struct ink *ink, double width, double height)
+static void put_bars(GString *out, const struct ink *ink, double edge, double width, double height)
 {
     pdf_format(out, "%c rg %c RG .35 w\n", ink->bar, ink->line);
     for (unsigned bar = 0; bar * BAR < height; bar += 2)
-        pdf_format(out, "%f %f %f %f re B\n", SCALE_INNER, bar * BAR, width - 2 * SCALE_INNER, BAR);
-    pdf_put(out, ".6 w\n");
-    put_line(out, SCALE_OUTER, 0, SCALE_OUTER, height);
-    put_line(out, SCALE_INNER, 0, SCALE_INNER, height);
-    put_line(out, width - SCALE_INNER, 0, width - SCALE_INNER, height);
-    put_line(out, width - SCALE_OUTER, 0, width - SCALE_OUTER, height);
+        pdf_format(out, "%f %f %f %f re B\n", edge, bar * BAR, width - 2 * edge, BAR);
 }
 
-static void put_line_numbers(GString *out, double centre, double height, unsigned lines_per_inch)
+static void put_scale(GString *out, double left, double height, unsigned lines_per_inch)
 {
+    const double right = left + SCALE_INNER - SCALE_OUTER, centre = (left + right) / 2;
     const double spacing = INCH / lines_per_inch, advance = 4.2;
 
     pdf_put(out, ".5 w 1 J 1 j\n");
+    put_line(out, left, 0, left, height);
+    put_line(out, right, 0, right, height);
     for (unsigned line = 1; line * spacing < height + 0.01 && line < 1000; line++) {
         char number[8];
         const int length = snprintf(number, sizeof number, "%u", line);
@@ -104,14 +104,16 @@ static void put_perforations(GString *out, double width, double height)
 static unsigned write_paper(struct pdf_file *file, const struct ink *ink, double width,
                             double height)
 {
-    const double scale_centre = (SCALE_OUTER + SCALE_INNER) / 2;
+    const bool is_numbered = width >= NARROWEST_NUMBERED;
     g_autoptr(GString) out = g_string_new(NULL);
     g_autoptr(GString) entries = g_string_new(NULL);
 
     pdf_format(out, "/Artifact BMC 1 0 0 -1 0 %f cm\n", height);
-    put_bars(out, ink, width, height);
-    put_line_numbers(out, scale_centre, height, 6);
-    put_line_numbers(out, width - scale_centre, height, 8);
+    put_bars(out, ink, is_numbered ? SCALE_INNER : STRIP - 2, width, height);
+    if (is_numbered) {
+        put_scale(out, SCALE_OUTER, height, 6);
+        put_scale(out, width - SCALE_INNER, height, 8);
+    }
     put_holes(out, STRIP / 2, height);
     put_holes(out, width - STRIP / 2, height);
     put_perforations(out, width, height);

@@ -186,8 +186,10 @@ static double show_in_cell(struct pdf_text *text, struct run *run, const struct 
     int64_t stretch = NO_STRETCH;
     double margin = 0;
 
-    if (text->typeface && width > 0) {
-        if (character->is_fixed || width > item->pitch)
+    if (text->typeface) {
+        if (width == 0)
+            margin = item->pitch / 2 - character->middle * item->size / 1000;
+        else if (character->is_fixed || width > item->pitch)
             stretch = MAX(stretch_to(item->pitch, character->width, item->size), 1);
         else
             margin = (item->pitch - width) / 2;
@@ -200,7 +202,7 @@ static void show_characters(struct pdf_text *text, const struct fanfold_item *it
 {
     const char *end = item->text + item->length;
     struct run run = {0};
-    double at = 0, previous = 0;
+    double at = 0;
     size_t index = 0;
     int64_t x, y;
 
@@ -217,13 +219,6 @@ static void show_characters(struct pdf_text *text, const struct fanfold_item *it
                                                    ? pdf_typeface_character(text->typeface, unicode)
                                                    : raster_character(text, item->codes[index]);
 
-        /* A combining mark with a width is drawn to lie on a letter of that width. */
-        if (text->typeface && index > 0 && unicode >= 0x300 && g_unichar_iszerowidth(unicode)) {
-            show_at(text, &run, &character, item->size, text->state.stretch,
-                    character.width > 0 ? previous : run.pen);
-            continue;
-        }
-        previous = at;
         if (item->pitch > 0) {
             at = show_in_cell(text, &run, item, &character, at);
             continue;

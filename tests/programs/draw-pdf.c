@@ -177,7 +177,7 @@ int main(int argc, char **argv)
         g_autoptr(JsonNode) step = json_from_string(line, NULL);
         g_autoptr(GError) error = NULL;
 
-        if (!obey(fd, &pdf, json_node_get_object(step), &error))
+        if (!obey(fd, &pdf, json_node_get_object(step), &error) && error)
             puts(error->message);
     }
 
