@@ -14,6 +14,7 @@ base_sources = files(
   'input/input.c',
   'input/lrecl.c',
   'input/wide.c',
+  'fsi-wire.c',
   'io.c',
   'link.c',
   'operands.c',

@@ -85,10 +85,16 @@ static enum feed_outcome restore_group(struct fsa *fsa, struct work *work)
 
 /* ---- Planning ---- */
 
-static bool sheet_is_open(const struct fsa *fsa, const struct group *group)
+static const struct side *last_put(const struct fsa *fsa)
 {
     const GList *last = fsa->buffer.tail ? fsa->buffer.tail : fsa->path.tail;
-    const struct side *side = last ? last->data : NULL;
+
+    return last ? last->data : NULL;
+}
+
+static bool sheet_is_open(const struct fsa *fsa, const struct group *group)
+{
+    const struct side *side = last_put(fsa);
 
     return side && side->work->group == group ? side->front : group->stacked_front;
 }
@@ -219,6 +225,8 @@ static enum feed_outcome put_planned(struct fsa *fsa)
     struct group *group = side->work->group;
     enum fanfold_result result = FANFOLD_OK;
 
+    if (fsa->condition == FANFOLD_DEVICE_JAMMED && group->skip == 0)
+        return FEED_BLOCKED;
     if (!fsa->page && !make_again(fsa, side))
         result = FANFOLD_BAD_DATA;
     if (result == FANFOLD_OK && group->stage == GROUP_NEW)
@@ -243,13 +251,11 @@ static struct work *first_unplanned(const struct fsa *fsa)
     return NULL;
 }
 
-/* The group that has been planned to its end and not flushed, if no page before it is to come. */
-static struct group *group_to_flush(const struct fsa *fsa, const struct work *next)
+/* The group of the last page put, if that was its last and it has not been flushed. */
+static struct group *group_to_flush(const struct fsa *fsa, const struct work *coming)
 {
-    const GList *last = fsa->buffer.tail ? fsa->buffer.tail : fsa->path.tail;
-    struct group *group = last ? ((const struct side *)last->data)->work->group : NULL;
-    const struct work *coming =
-        fsa->planned.head ? ((struct side *)fsa->planned.head->data)->work : next;
+    const struct side *last = last_put(fsa);
+    struct group *group = last ? last->work->group : NULL;
 
     if (!group || group->flushed || !group->whole || (coming && coming->group == group))
         return NULL;
@@ -272,27 +278,34 @@ static bool pass_surplus_page(struct fsa *fsa)
     return true;
 }
 
+/* A halted printer still finishes with a group that the operator has cut short. */
+static bool is_held(const struct fsa *fsa, const struct side *side, const struct work *work)
+{
+    bool ending = side ? side->at.cut : work && work->next.cut;
+
+    return (fsa->halted && !ending) || fsa->at_end_of_data || path_is_full(fsa);
+}
+
 enum feed_outcome feed_step(struct fsa *fsa)
 {
-    bool held = fsa->halted || fsa->at_end_of_data || path_is_full(fsa);
+    const struct side *side = g_queue_peek_head(&fsa->planned);
+    struct work *work = side ? side->work : first_unplanned(fsa);
+    struct group *finished = group_to_flush(fsa, work);
 
     if (fsa->clearing || fsa->cleared)
         return FEED_BLOCKED;
-    if (!feed_is_skipping(fsa) && (held || fsa->condition == FANFOLD_DEVICE_JAMMED))
-        return held ? FEED_IDLE : FEED_BLOCKED;
-
-    struct work *work = first_unplanned(fsa);
-    struct group *finished = group_to_flush(fsa, work);
-    if (!work && fsa->planned.length == 0 && pass_surplus_page(fsa))
+    if (!feed_is_skipping(fsa) && is_held(fsa, side, work))
+        return FEED_IDLE;
+    if (!work && pass_surplus_page(fsa))
         return FEED_MOVED;
     if (finished) {
         finished->flushed = path_flush(fsa);
         return finished->flushed || fsa->failure || fsa->clearing ? FEED_MOVED : FEED_BLOCKED;
     }
-    if (fsa->planned.length > 0)
-        return put_planned(fsa);
     if (!work)
         return intake_fetch(fsa) ? FEED_MOVED : FEED_IDLE;
+    if (side)
+        return put_planned(fsa);
     if (work->group->stage == GROUP_TO_RESTORE)
         return restore_group(fsa, work);
     if (work->group->must_checkpoint)

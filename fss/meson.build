@@ -1,0 +1,33 @@
+fss_sources = files(
+  'catalogue.c',
+  'connection.c',
+  'datasets.c',
+  'loader.c',
+  'main.c',
+  'records.c',
+  'supervisor.c',
+  'trace.c',
+  'fsa/checkpoint.c',
+  'fsa/device.c',
+  'fsa/feed.c',
+  'fsa/fsa.c',
+  'fsa/inbox.c',
+  'fsa/intake.c',
+  'fsa/marks.c',
+  'fsa/orders.c',
+  'fsa/pager.c',
+  'fsa/path.c',
+  'fsa/settle.c',
+  'fsa/source.c',
+  'fsa/synch.c',
+  'fsa/work.c',
+)
+
+# Plugins find the calls of fsi.h in the program itself.
+fss = executable('fanfold-fss', fss_sources,
+  dependencies: [fanfold_dep, dependency('dl')],
+  export_dynamic: true,
+  install: true,
+  install_dir: program_dir,
+  install_rpath: program_rpath,
+)
