@@ -9,6 +9,7 @@
 #define FEEDER_PARAMETERS \
     {"EMULATE", FANFOLD_PARAMETER_CHOICE, "Format line data as this printer would (default: by its attributes)", .choices = "1403|3800"}, \
     {"JOBPAGES", FANFOLD_PARAMETER_NUMBER, "Most pages in one job at the printer (default: CKPTPAGE, up to 100)", .least = 1, .most = 1000}, \
+    {"RETRIES", FANFOLD_PARAMETER_NUMBER, "How often a job that the printer aborts is sent again before it is held", "2", .least = 0, .most = 100}, \
     {"TIMEOUT", FANFOLD_PARAMETER_NUMBER, "Seconds of silence after which the printer is not responding", "30", .least = 1, .most = 3600}
 
 /* With these a struct fanfold_driver lacks only its `formatter`, and an `open` that calls feeder_open. */

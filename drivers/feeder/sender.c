@@ -9,7 +9,6 @@
 #define MOST_POLL_MS 1000
 #define LEAST_RETRY_MS 100
 #define MOST_RETRY_MS 5000
-#define DEFAULT_RETRIES 2
 
 struct sender {
     struct hopper *hopper;
@@ -74,8 +73,7 @@ static void refuse(struct sender *sender, const char *reason)
 
 static void count_failure(struct sender *sender, struct batch *batch, const char *reason)
 {
-    long retries =
-        fanfold_attrs_number(sender->hopper->printer->parameters, "RETRIES", DEFAULT_RETRIES);
+    long retries = fanfold_attrs_number(sender->hopper->printer->parameters, "RETRIES", 0);
 
     if (++batch->failures > retries) {
         refuse(sender, reason);
