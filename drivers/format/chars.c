@@ -4,7 +4,7 @@
 #include "drivers/format/definitions.h"
 
 #define STANDARD_FAMILY "DejaVu Sans Mono"
-#define STANDARD_SIZE 11.0F
+#define STANDARD_SIZE 10.3F /* at which box-drawing characters join at 6 lpi */
 #define STANDARD_PITCH 7.2F
 
 static const struct definition_kind kinds[] = {

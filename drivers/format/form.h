@@ -55,8 +55,8 @@ static inline struct pen form_pen(const struct form *form, unsigned line, unsign
 
     /* Capitals stand in the middle of the line's height, and clear the line above. */
     return (struct pen){.x = form->left + indent * pitch,
-                        .y = place->top + 0.79F * place->height,
-                        .most_size = 1.03F * place->height,
+                        .y = place->top + 0.8F * place->height,
+                        .most_size = place->height,
                         .line = line + 1,
                         .indent = indent};
 }
