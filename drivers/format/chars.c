@@ -160,9 +160,8 @@ static GHashTable *slugs_new(const struct draft *draft, const struct codepage *c
     if (!codepage_is_ebcdic(codepage))
         codepage = codepage_find("IBM037", NULL);
     for (unsigned code = 0; codepage && code < 256; code++) {
-        if (draft->codes[code]) {
+        if (draft->codes[code])
             add_slug(slugs, codepage_char(codepage, code), draft->codes[code]);
-        }
     }
     /* A character that has a slug of its own prints as itself, whatever its code. */
     for (unsigned code = 0; code < 256; code++)
@@ -171,6 +170,19 @@ static GHashTable *slugs_new(const struct draft *draft, const struct codepage *c
     for (const char *at = draft->graphics; at && *at; at = g_utf8_next_char(at))
         add_slug(slugs, g_utf8_get_char(at), g_utf8_get_char(at));
     return slugs;
+}
+
+static void tabulate_ascii(struct chars *chars)
+{
+    chars->plain = true;
+    chars->ascii[' '] = ' ';
+    for (gunichar character = '!'; character <= '~'; character++) {
+        gunichar slug = chars_slug(chars, character);
+
+        chars->ascii[character] = slug <= '~' ? (char)slug : '\0';
+        if (slug != character)
+            chars->plain = false;
+    }
 }
 
 static struct chars *chars_new(const struct draft *draft, const struct codepage *codepage)
@@ -188,7 +200,7 @@ static struct chars *chars_new(const struct draft *draft, const struct codepage 
         .graphics = draft->graphics,
         .slugs = draft->graphics || draft->has_codes ? slugs_new(draft, codepage) : NULL,
     };
-    chars->plain = !chars->fold && !chars->upper_only && !chars->underscore && !chars->slugs;
+    tabulate_ascii(chars);
     return chars;
 }
 
@@ -227,7 +239,7 @@ struct chars *chars_load(struct library *library, enum chars_kind kind, const ch
 void chars_fold(struct chars *chars)
 {
     chars->fold = true;
-    chars->plain = false;
+    tabulate_ascii(chars);
 }
 
 gunichar chars_slug(const struct chars *chars, gunichar character)

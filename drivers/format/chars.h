@@ -19,7 +19,8 @@ struct chars {
     bool fold;                       /* lower case prints as upper case */
     bool upper_only;                 /* lower case is a data check */
     bool underscore;
-    bool plain;           /* all of ASCII prints as it is, with no underscore */
+    bool plain;           /* all of ASCII prints as it is */
+    char ascii[128];      /* what each prints as, if that is printable ASCII too; else 0 */
     const char *graphics; /* all that it can print; NULL if it has every character */
     GHashTable *slugs;    /* what each character that it knows prints as; or NULL */
 };

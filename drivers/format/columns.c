@@ -6,6 +6,8 @@
 #define MOST_LAYERS 12
 #define MOST_STYLES 256
 #define TAB_STOP 8
+#define UTF8_MOST_BYTES 4
+#define NO_BREAK_SPACE 0xA0
 #define UNDECODABLE 0xFFFD
 
 /* As parts of the font's size. */
@@ -73,6 +75,11 @@ void columns_clear(struct columns *columns)
 }
 
 /* ---- Striking ---- */
+
+static bool is_control(gunichar character)
+{
+    return character < ' ' || (character >= 0x7F && character < NO_BREAK_SPACE);
+}
 
 static bool is_wide(gunichar character)
 {
@@ -197,11 +204,11 @@ void columns_strike(struct columns *columns, const char *text, size_t length,
     for (const char *at = text, *end = text + length; at < end; at = g_utf8_next_char(at)) {
         gunichar character = (uint8_t)*at < 0x80 ? (gunichar)*at : g_utf8_get_char(at);
 
-        if (character == ' ' || character == 0xA0) {
+        if (character == ' ' || character == NO_BREAK_SPACE) {
             if (chars->underscore && begun && column < columns->most)
                 put(columns, column, '_', style);
             base = column++;
-        } else if (character < ' ' || (character >= 0x7F && character < 0xA0)) {
+        } else if (is_control(character)) {
             column = after_control(columns, column, character);
         } else if (character == UNDECODABLE) {
             faults_add(columns->faults, FAULT_UNDECODABLE, 1);
@@ -217,6 +224,56 @@ void columns_strike(struct columns *columns, const char *text, size_t length,
             faults_add(columns->faults, FAULT_CONTROL_CHARACTER, 1);
         }
     }
+}
+
+/* ---- Text that needs no columns ---- */
+
+static bool translate_ascii(GString *out, const struct line_text *text, const struct chars *chars)
+{
+    const uint8_t *from = (const uint8_t *)text->utf8;
+    char *restrict to = g_string_set_size(out, text->length)->str;
+
+    for (size_t i = 0, length = text->length; i < length; i++)
+        to[i] = chars->ascii[from[i]];
+    return strlen(to) == text->length;
+}
+
+static bool translate(GString *out, const struct line_text *text, const struct chars *chars,
+                      size_t most)
+{
+    const char *at = text->utf8, *end = at + text->length;
+    char *to = g_string_set_size(out, most * UTF8_MOST_BYTES)->str;
+
+    for (; at < end && most > 0; most--) {
+        if ((uint8_t)*at < 0x80 && chars->ascii[(uint8_t)*at]) {
+            *to++ = chars->ascii[(uint8_t)*at++];
+            continue;
+        }
+
+        gunichar character = g_utf8_get_char(at), slug = chars_slug(chars, character);
+        if (!slug || is_control(character) || character == NO_BREAK_SPACE ||
+            character == UNDECODABLE || takes_no_column(slug) || is_wide(slug))
+            return false;
+        to += g_unichar_to_utf8(slug, to);
+        at = g_utf8_next_char(at);
+    }
+    g_string_truncate(out, to - out->str);
+    return at == end;
+}
+
+bool columns_simplify(struct columns *columns, struct line_text *text, const struct chars *chars,
+                      size_t most)
+{
+    if (chars->underscore || (text->plain && text->length > most))
+        return false;
+    if (text->plain && chars->plain)
+        return true;
+    if (!(text->plain && translate_ascii(columns->run, text, chars)) &&
+        !translate(columns->run, text, chars, most))
+        return false;
+    text->utf8 = columns->run->str;
+    text->length = columns->run->len;
+    return true;
 }
 
 /* ---- Measuring ---- */

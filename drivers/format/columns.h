@@ -7,6 +7,7 @@
 
 #include "drivers/format/chars.h"
 #include "drivers/format/faults.h"
+#include "lib/carriage.h"
 
 typedef struct columns Columns;
 
@@ -43,7 +44,12 @@ struct pen {
     uint16_t indent; /* the print positions to the left of x, likewise */
 };
 
-/* Draws text that needs no columns: it is plain, and so is `chars`. */
+/* Turns text into what `chars` prints for it, if that needs no columns: each character takes one,
+ * of `most` in all, and none is a fault. The result lasts until the columns are next used. */
+bool columns_simplify(struct columns *columns, struct line_text *text, const struct chars *chars,
+                      size_t most);
+
+/* Draws text that needs no columns. */
 void columns_draw_plain(const char *text, size_t length, const struct chars *chars,
                         const struct pen *pen, struct fanfold_page *page);
 

@@ -26,7 +26,7 @@ struct typesetter {
     struct fanfold_page *page;
     float extent; /* of the page's longest line */
 
-    /* Nearly every line is plain text that is struck once, and goes straight on the page. A
+    /* Nearly every line needs no columns and is struck once, and goes straight on the page. A
      * second strike takes it back into the columns. */
     enum {
         LINE_EMPTY,
@@ -112,6 +112,22 @@ struct fanfold_page *typesetter_end_page(struct typesetter *typesetter)
     return g_steal_pointer(&typesetter->page);
 }
 
+static bool draw_at_once(struct typesetter *typesetter, unsigned line, struct line_text text,
+                         const struct chars *chars)
+{
+    const unsigned positions = form_positions(typesetter->form, chars->pitch);
+
+    if (typesetter->shift > 0 || typesetter->indent >= positions ||
+        !columns_simplify(typesetter->columns, &text, chars, positions - typesetter->indent))
+        return false;
+
+    const struct pen pen = form_pen(typesetter->form, line, typesetter->indent, chars->pitch);
+    columns_draw_plain(text.utf8, text.length, chars, &pen, typesetter->page);
+    typesetter->drawn_chars = chars;
+    typesetter->state = LINE_DRAWN;
+    return true;
+}
+
 static void take_back(struct typesetter *typesetter)
 {
     struct fanfold_page *page = typesetter->page;
@@ -129,20 +145,11 @@ static void take_back(struct typesetter *typesetter)
 void typesetter_strike(struct typesetter *typesetter, unsigned line, const struct line_text *text,
                        const struct chars *chars)
 {
-    const struct form *form = typesetter->form;
-
     if (typesetter->state == LINE_EMPTY) {
         typesetter->before = typesetter->page->last_item;
         typesetter->record = typesetter->faults->record;
-        if (text->plain && chars->plain && typesetter->shift == 0 &&
-            (typesetter->indent + text->length) * chars->pitch <= form->print_width + SLACK) {
-            const struct pen pen = form_pen(form, line, typesetter->indent, chars->pitch);
-
-            columns_draw_plain(text->utf8, text->length, chars, &pen, typesetter->page);
-            typesetter->drawn_chars = chars;
-            typesetter->state = LINE_DRAWN;
+        if (draw_at_once(typesetter, line, *text, chars))
             return;
-        }
     }
     if (typesetter->state == LINE_DRAWN)
         take_back(typesetter);
