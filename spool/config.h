@@ -23,6 +23,9 @@ bool config_read_file(struct config *config, const char *path, GError **error);
 bool config_read_text(struct config *config, const char *text, size_t length, const char *name,
                       const char *folder, GError **error);
 
+/* Drops every statement whose name is not in `names`. */
+void config_keep(struct config *config, const char *const *names);
+
 /* The statements of that name (NULL: all), in order. Free the array alone. */
 GPtrArray *config_statements(const struct config *config, const char *name);
 /* One statement, or NULL. */

@@ -25,6 +25,8 @@ enum event_kind {
     EVENT_END_OF_DATA_OK,
     EVENT_END_OF_DATA_ERROR,
     EVENT_PURGED,
+
+    EVENT_WRITTEN, /* browsers can see more of `dataset`, or it is closed or gone */
 };
 
 /* What does not apply is 0 or NULL. */
@@ -42,6 +44,10 @@ struct event {
 /* It runs on the thread that caused the event, perhaps inside the catalogue's lock. So it must
  * not wait, publish or call the queue: it copies what it needs and wakes another thread. */
 typedef void event_listener(void *context, const struct event *event);
+
+/* A copy that has texts of its own. */
+struct event *event_copy(const struct event *event);
+void event_free(struct event *event);
 
 struct events *events_new(void);
 void events_listen(struct events *events, event_listener *listener, void *context);

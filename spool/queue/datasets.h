@@ -50,5 +50,13 @@ void datasets_remove(struct spool *spool, int64_t key);
 
 /* For a data set that is being written, whose counts are newer than the catalogue's. */
 struct dataset_counts {
+    int64_t key;
     _Atomic uint64_t records, bytes, pages;
+    _Atomic bool removed;
 };
+
+/* What a data set counts for against the limits on size. */
+static inline uint64_t dataset_size(uint64_t records, uint64_t bytes)
+{
+    return bytes + 2 * records;
+}

@@ -45,8 +45,21 @@ GPtrArray *groups_of_job(struct spool *spool, int64_t job, GError **error);
 /* A page of all groups, in the order of their keys, after the key `after`. */
 GPtrArray *groups_list(struct spool *spool, int64_t after, unsigned most, GError **error);
 
+/* For a query of your own: `GROUPS_SELECT "WHERE g.key = ?"`, with group_load for its rows. */
+#define GROUPS_SELECT \
+    "SELECT g.key, job, number, type, name, owner, nonce, id, attempt, setup, disposition, hold, " \
+    "reason, job_held, rank, records, pages, created, selected_by, begun_on, crashes, doomed " \
+    "FROM groups g CROSS JOIN jobs j ON j.key = job "
+void *group_load(struct row *row);
+
+/* Whether a printer or program may select it now. */
+bool group_is_ready(const struct group *group);
+
 /* Inside a transaction: makes groups of these outputs of one job. */
 void groups_build(struct spool *spool, const struct job *job, GPtrArray *outputs);
+
+/* Inside a transaction: adds up the records and pages of the group anew. */
+void groups_count(struct spool *spool, int64_t key);
 
 /* Inside a transaction: announces an event for each output of the group, or only for `output`
  * if that is not 0. `model` gives its kind, and perhaps a text, copy, page and record. */
@@ -70,3 +83,9 @@ bool groups_purge(struct spool *spool, int64_t key, GError **error);
 
 /* Inside a transaction: forgets what has been printed, so that it starts afresh. */
 void groups_restart(struct spool *spool, int64_t key);
+
+/* Inside a transaction: takes the group off the spool, selected or not, and its job if that has
+ * ended and has no other. */
+void groups_remove(struct spool *spool, const struct group *group);
+/* Inside a transaction: the second half of that. */
+void groups_remove_spent_job(struct spool *spool, int64_t job);

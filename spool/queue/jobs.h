@@ -39,6 +39,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Job, job_free)
 
 const char *job_state_name(enum job_state state);
 
+void job_format_id(char id[9], enum job_type type, uint32_t number);
+
 /* An event about this job, which borrows its texts. */
 struct event job_event(const struct job *job, enum event_kind kind);
 

@@ -21,4 +21,4 @@ bool job_discard(struct spool *spool, int64_t job, GError **error);
 bool job_purge(struct spool *spool, int64_t job, GError **error);
 
 /* At start-up: frees the groups that were selected, and sees to the jobs that had not ended. */
-bool jobs_recover(struct spool *spool, GError **error);
+extern const struct server_part recovery_part;

@@ -40,6 +40,7 @@ enum selection_end {
     SELECTION_RESTART, /* to print again from its start: $E, or $N when it is done */
     SELECTION_HOLD,    /* as REQUEUE, but held by the system for `reason` */
     SELECTION_CANCEL,  /* purged */
+    SELECTION_INTERRUPT, /* as REQUEUE, but it waits its turn, on any printer */
 };
 
 bool selection_end(struct spool *spool, int64_t group, enum selection_end end, const char *reason,

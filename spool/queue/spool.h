@@ -30,7 +30,7 @@ struct spool {
     GHashTable *writers;                 /* writer.c's, under the catalogue's lock */
 };
 
-/* Opens the store, reads SPOOLDEF, PRINTDEF, OUTCLASS and FORM, and clears up after a crash. */
+/* Opens the store, and reads SPOOLDEF, PRINTDEF, OUTCLASS and FORM. */
 extern const struct server_part spool_part;
 
 /* What a printer is to print with: the output's attributes, then the job's, then those of its

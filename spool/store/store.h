@@ -61,6 +61,16 @@ GPtrArray *store_rows(struct store *store, const char *sql, const struct sql_val
 void *store_row(struct store *store, const char *sql, const struct sql_value *values,
                 void *(*load)(struct row *row));
 
+/* The first column of each row, as an array of int64_t that a 0 follows. */
+GArray *store_keys(struct store *store, const char *sql, const struct sql_value *values);
+
+/* A whole transaction that reads. Each gives NULL on failure. With no row, store_read_row says
+ * that `what` is not on the spool, which is no failure of an outer transaction. */
+GPtrArray *store_read_rows(struct store *store, const char *sql, const struct sql_value *values,
+                           void *(*load)(struct row *row), GDestroyNotify release, GError **error);
+void *store_read_row(struct store *store, const char *sql, const struct sql_value *values,
+                     void *(*load)(struct row *row), const char *what, GError **error);
+
 /* ---- Durability ---- */
 
 /* Waits until all that has been committed is on disk. Not for the main loop. */
@@ -73,6 +83,8 @@ void store_sync_later(struct store *store, void (*done)(void *context, const GEr
 
 /* `flags` are open's. Each gives a descriptor, or -1. */
 int store_open_file(struct store *store, int64_t key, int flags, GError **error);
+/* Sends the file's bytes on their way to the disk, and does not wait. */
+void store_start_sync(struct store *store, int fd);
 /* Makes the file's bytes and its name durable. */
 bool store_sync_file(struct store *store, int64_t key, int fd, GError **error);
 /* Inside a transaction: removes the file once the commit is on disk. */

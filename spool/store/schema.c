@@ -1,0 +1,40 @@
+#include "spool/store/schema.h"
+
+/* Times are microseconds since 1970, attributes are as in lib/attrs.h, and states and kinds are
+ * the values of the enums in spool/queue. Keys are never used twice. */
+const char schema_sql[] =
+    "CREATE TABLE spool (id TEXT NOT NULL, last_job INTEGER NOT NULL);"
+    "INSERT INTO spool VALUES (lower(hex(randomblob(8))), 0);"
+
+    /* `datasets` and `groups` count those ever made, to number them. */
+    "CREATE TABLE jobs (key INTEGER PRIMARY KEY AUTOINCREMENT, number INTEGER UNIQUE NOT NULL,"
+    "  type INTEGER, name TEXT, owner TEXT, origin TEXT, tag TEXT, class INTEGER,"
+    "  priority INTEGER, state INTEGER, recovery INTEGER, held INTEGER,"
+    "  abnormal INTEGER DEFAULT 0, retcode TEXT, submitted INTEGER, started INTEGER,"
+    "  ended INTEGER DEFAULT 0, nonce INTEGER, attrs TEXT, size INTEGER DEFAULT 0,"
+    "  datasets INTEGER DEFAULT 0, groups INTEGER DEFAULT 0);"
+    "CREATE INDEX jobs_not_ended ON jobs (key) WHERE state < 2;"
+    "CREATE INDEX jobs_by_tag ON jobs (tag) WHERE tag IS NOT NULL;"
+
+    "CREATE TABLE datasets (key INTEGER PRIMARY KEY AUTOINCREMENT, job INTEGER NOT NULL,"
+    "  number INTEGER, segment INTEGER, sysout INTEGER, open INTEGER DEFAULT 1,"
+    "  incomplete INTEGER DEFAULT 0, records INTEGER DEFAULT 0, bytes INTEGER DEFAULT 0,"
+    "  pages INTEGER DEFAULT 0, created INTEGER, attrs TEXT);"
+    "CREATE INDEX datasets_by_job ON datasets (job);"
+
+    "CREATE TABLE outputs (key INTEGER PRIMARY KEY AUTOINCREMENT, dataset INTEGER NOT NULL,"
+    "  grp INTEGER DEFAULT 0, done INTEGER DEFAULT 0, attrs TEXT, checkpoint BLOB);"
+    "CREATE INDEX outputs_by_dataset ON outputs (dataset);"
+    "CREATE INDEX outputs_by_group ON outputs (grp);"
+
+    /* `setup` is what the outputs share, joined by '|'. `rank` is 255 less the priority, and
+     * `attempt` counts the fresh starts. */
+    "CREATE TABLE groups (key INTEGER PRIMARY KEY AUTOINCREMENT, job INTEGER NOT NULL, id TEXT,"
+    "  attempt INTEGER DEFAULT 1, setup TEXT, disposition INTEGER, hold INTEGER DEFAULT 0,"
+    "  reason TEXT, job_held INTEGER, rank INTEGER, records INTEGER DEFAULT 0,"
+    "  pages INTEGER DEFAULT 0, created INTEGER, selected_by TEXT, begun_on TEXT,"
+    "  crashes INTEGER DEFAULT 0, doomed INTEGER DEFAULT 0);"
+    "CREATE INDEX groups_by_job ON groups (job);"
+    "CREATE INDEX groups_begun ON groups (begun_on) WHERE begun_on IS NOT NULL;"
+    "CREATE INDEX groups_ready ON groups (setup, rank) WHERE disposition < 2 AND hold = 0"
+    "  AND job_held = 0 AND selected_by IS NULL;";
