@@ -1,6 +1,7 @@
 """The PDF writer, given display lists, as poppler and qpdf see its output."""
 
 import io
+import itertools
 import random
 import re
 
@@ -48,6 +49,18 @@ def test_each_character_has_one_cell(out, font, pitch, filler):
     assert pdf.words(out)[0][-1].right == near(10 + 15 * pitch)
 
 
+def test_items_of_any_style_may_follow_one_another(out):
+    styles = [dict(font=font, pitch=pitch, spacing=spacing, angle=angle, text=letter)
+              for font in (drawing.MONO, SANS) for pitch, spacing in [(0, 1), (6, 0), (9, 0)]
+              for angle in (0, 90) for letter in "eé"]
+    items = [dict(style, x=20 + 30 * (n % 48), y=20 + 30 * (n // 48), size=12)
+             for n, style in enumerate(itertools.chain(*itertools.product(styles, styles)))]
+    draw(out, page(*items, width=1500, height=760))
+    result = run("pdftotext", "-raw", out, "-")
+    assert result.stderr == ""
+    assert sorted("".join(result.stdout.split())) == sorted(item["text"] for item in items)
+
+
 def test_indents_and_moves_do_not_drift(out):
     lines = [text(f"L{n}", x=10 + n % 7 * 7.2, y=12 * n + n // 9 * 5, pitch=7.2, column=n % 7 + 1)
              for n in range(1, 60)]
@@ -83,7 +96,7 @@ def test_every_kind_of_item_turns_clockwise(out, angle, box):
     for number in 1, 2, 3:
         assert ink(pdf.image(out, number)) == near(box, 1)
     # Text stands above its baseline, where the others hang below their corner.
-    right, down = {0: (0, -10), 90: (10, 0), 180: (0, 10), 265: (-10, 0)}[angle]
+    right, down = {0: (0, -10), 90: (10, 0), 180: (0, 10), 270: (-10, 0)}[angle]
     assert ink(pdf.image(out, 4)) == near(
         (box[0] + right, box[1] + down, box[2] + right, box[3] + down), 2)
 

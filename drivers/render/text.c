@@ -76,7 +76,7 @@ static void locate(struct pdf_text *text, const struct fanfold_item *item, int64
 
 static void move_to(struct pdf_text *text, int64_t x, int64_t y)
 {
-    pdf_format(text->canvas->out, "%m %m Td", x - text->state.x, y - text->state.y);
+    pdf_format(text->canvas->out, "%m %m Td ", x - text->state.x, y - text->state.y);
     text->state.x = x;
     text->state.y = y;
 }
