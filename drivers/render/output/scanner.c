@@ -75,10 +75,11 @@ bool scanner_draw(struct scanner *scanner, unsigned index, cairo_t *cairo, GErro
     if (!document_go_on(scanner->document, error))
         return false;
 
-    g_autoptr(PopplerPage) page = poppler_document_get_page(scanner->pdf, (int)index);
+    PopplerPage *page = poppler_document_get_page(scanner->pdf, (int)index);
     if (!page)
         return fail(error, FANFOLD_BAD_DATA, "cannot draw a page: poppler cannot read it");
     poppler_page_render_for_printing(page, cairo);
+    g_object_unref(page);
     if (cairo_status(cairo) != CAIRO_STATUS_SUCCESS)
         return fail(error, FANFOLD_BAD_DATA, "cannot draw a page: %s",
                     cairo_status_to_string(cairo_status(cairo)));
