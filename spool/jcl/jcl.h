@@ -36,9 +36,9 @@ char *jcl_correlator(struct jcl *jcl, int64_t job);
 int64_t jcl_find_correlator(struct jcl *jcl, const char *correlator);
 
 struct jcl_step {
-    unsigned number;                 /* from 1 */
-    char *name, *procstep, *program; /* "" if there is none */
-    char *completion;       /* "CC 0000", "ABEND S806", "FLUSH"...; NULL until it has ended */
+    unsigned number;                       /* from 1 */
+    const char *name, *procstep, *program; /* "" if there is none */
+    const char *completion; /* "CC 0000", "ABEND S806", "FLUSH"...; NULL until it has ended */
     int64_t started, ended; /* microseconds since 1970, or 0 */
 };
 

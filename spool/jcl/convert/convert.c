@@ -38,7 +38,6 @@ struct converter {
     GArray *open_ifs; /* their places */
 
     unsigned statements, cards, calls, includes;
-    struct place job_place;
     bool stopped; /* at a limit, or at the null statement */
 };
 
@@ -514,8 +513,8 @@ static void read_item(struct converter *converter, const struct source_item *ite
         plan->list_statements == 1 || (plan->list_statements == 2 && in_deck),
     };
 
-    if (!converter->job_place.card)
-        converter->job_place = reading_operation_place(&reading);
+    if (!converter->plan->place.card)
+        converter->plan->place = reading_operation_place(&reading);
     converter->cards += statement->cards->len;
     reading_list(&reading, prefix, numbered);
 
@@ -551,7 +550,7 @@ static void check_step_name(struct converter *converter, const char *keyword, co
     if (name && !g_str_equal(name, "*") &&
         !plan_history(&view, NULL).find(&view, name, &first, &last))
         plan_error(
-            converter->plan, &converter->job_place,
+            converter->plan, &converter->plan->place,
             "IEF008I %s STEP %s NOT FOUND: name a step of this job, as STEP or STEP.PROCSTEP",
             keyword, name);
 }
@@ -562,7 +561,8 @@ static void interpret(struct converter *converter)
 
     close_choices(converter, NULL);
     if (plan->steps->len == 0 && plan->errors == 0)
-        plan_error(plan, &converter->job_place, "IEFC607I JOB HAS NO STEPS: add an EXEC statement");
+        plan_error(plan, &converter->plan->place,
+                   "IEFC607I JOB HAS NO STEPS: add an EXEC statement");
     check_step_name(converter, "RESTART", plan->restart);
     check_step_name(converter, "JOBRC", plan->return_step);
 

@@ -272,6 +272,11 @@ static void read_sysout(struct plan *plan, const struct step *step, struct dd *d
         parameter_set_attribute(plan, sysout, dd->attrs, "WRITER", items[1]);
     if (*items[2] && !is_code)
         parameter_set_attribute(plan, sysout, dd->attrs, "FORMS", items[2]);
+    /* On a DD, a count of 0 flashes every copy. On OUTPUT, as in the table, it flashes none. */
+    if (g_strcmp0(fanfold_attrs_item(dd->attrs, "FLASH", 1), "0") == 0) {
+        g_autofree char *overlay = g_strdup(fanfold_attrs_item(dd->attrs, "FLASH", 0));
+        fanfold_attrs_set(dd->attrs, "FLASH", overlay);
+    }
     if (items[3])
         parameter_refuse(plan, sysout, "write SYSOUT=class or SYSOUT=(class,writer,form)");
     if ((parameter = parameters_get(dd->parameters, "SPIN")) && strstr(parameter->value, "UNALLOC"))
@@ -313,6 +318,9 @@ static void read_keywords(struct plan *plan, const struct step *step, struct dd 
             fanfold_attrs_set(dd->attrs, "TRC", "YES");
         else if (g_str_equal(key, "FILEDATA"))
             dd->binary = parameter_choice(plan, parameter, value, "TEXT BINARY RECORD") > 0;
+        else if (is_among(key, "DSORG DSNTYPE"))
+            dd->library |= is_among(value, "PO PDS LIBRARY");
+        dd->text |= g_str_equal(key, "FILEDATA") && !dd->binary;
     }
 
     const struct parameter *model = parameters_get(dd->parameters, "REFDD");
@@ -368,4 +376,17 @@ void interpret_dd(struct plan *plan, struct step *step, struct dd *dd)
         if ((parameter = parameters_get(dd->parameters, "DISP")))
             read_disp(plan, dd, parameter);
     }
+}
+
+struct dd *add_default_sysout(struct plan *plan, struct step *step, const char *name)
+{
+    struct dd *dd = plan_new_dd(plan);
+
+    dd->name = name;
+    dd->kind = DD_SYSOUT;
+    dd->parameters = parameters_new();
+    dd->place.statement = G_MAXUINT;
+    dd->outputs = choose_outputs(plan, step, dd, NULL);
+    g_ptr_array_add(step->dds, dd);
+    return dd;
 }

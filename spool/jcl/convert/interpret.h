@@ -24,6 +24,8 @@ bool is_dd_keyword(const char *keyword);
 void normalize_dd(struct plan *plan, GArray *parameters);
 void override_dd(struct dd *dd, GArray *parameters);
 void interpret_dd(struct plan *plan, struct step *step, struct dd *dd);
+/* Gives the step one more DD, as if it ended with SYSOUT=(,). */
+struct dd *add_default_sysout(struct plan *plan, struct step *step, const char *name);
 
 /* The path below the folder of data sets for a DSN such as A.B or A.B(C); NULL if it is none. */
 char *dataset_path(const char *dsname);

@@ -67,7 +67,9 @@ struct dd {
     enum dd_status status;
     enum dd_end ends[2]; /* after a step that ends normally, and after an abend */
     bool append, truncate;
-    bool binary; /* FILEDATA=BINARY: fixed records with no line ends */
+    bool text;    /* FILEDATA=TEXT */
+    bool binary;  /* FILEDATA=BINARY: fixed records with no line ends */
+    bool library; /* if it is made, it is a folder */
     enum dd_symbols symbols;
     const char *symbols_log; /* the DD that records each substitution, or NULL */
     const char *symlist;     /* of a DD_READER, or NULL */
@@ -138,6 +140,7 @@ enum typrun {
 };
 
 typedef struct plan {
+    struct place place; /* of the JOB statement */
     char class, msgclass;
     int priority; /* or -1 */
     enum typrun typrun;
