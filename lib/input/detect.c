@@ -114,8 +114,18 @@ static bool starts_with_block(const struct sample *sample)
     return data[0] == 0x80 || (!data[2] && !data[3] && data[0] * 256 + data[1] >= 8);
 }
 
+/* NULs in text would be empty records, and its letters very long ones. */
+static bool is_convincing(enum framing framing, const struct trial *trial, size_t used)
+{
+    if (framing == FRAMING_RDW)
+        return trial->records > 0;
+    return trial->plausible >= (trial->sound || framing == FRAMING_COBOL_0 ? 1 : 3) &&
+           trial->plausible * 4 >= trial->records * 3 &&
+           used >= trial->records * (framing < FRAMING_LENGTH ? 5 : 3);
+}
+
 /* A damaged file goes by what it starts as, so that the error names the damage. */
-static bool find_prefix(const struct sample *sample, enum framing *found)
+static bool find_prefix(const struct sample *sample, bool asked, enum framing *found)
 {
     const uint8_t *data = sample->data;
     size_t best = 0;
@@ -126,13 +136,10 @@ static bool find_prefix(const struct sample *sample, enum framing *found)
     for (enum framing framing = FRAMING_RDW; framing < FRAMING_COUNT; framing++) {
         struct trial trial = {0};
         size_t used = try_layout(sample, (struct layout){framing}, &trial);
-        size_t enough = trial.sound || framing < FRAMING_COBOL_1 ? 1 : 3;
         size_t score = trial.sound ? 2 * sample->size : used;
 
-        /* NULs in text would be empty records, and its letters very long ones. */
-        if (trial.plausible < enough || trial.plausible * 4 < trial.records * 3 ||
-            (framing > FRAMING_RDW && used < trial.records * (framing < FRAMING_LENGTH ? 5 : 3)))
-            score = framing == FRAMING_RDW && trial.records > 0 ? score : 0;
+        if (!(asked && trial.sound && sample->whole) && !is_convincing(framing, &trial, used))
+            continue;
         if (score > best) {
             best = score;
             *found = framing;
@@ -303,7 +310,7 @@ static bool frame(const struct sample *sample, const struct fanfold_attrs *given
     } else if (fields && cutter_at_bare_field(sample->data, sample->size)) {
         found->layout.framing = FRAMING_BARE_FIELDS;
     } else if (sample->unicode || recfm == 'T' || recfm == 'F' ||
-               !find_prefix(sample, &found->layout.framing)) {
+               !find_prefix(sample, recfm == 'V', &found->layout.framing)) {
         if (!found->codepage)
             found->codepage = family_of(sample->data, sample->size);
         if (!frame_text(sample, recfm, lrecl, found, doubts, error))

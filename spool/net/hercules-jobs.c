@@ -3,8 +3,6 @@
 #include "spool/net/intake.h"
 #include "spool/queue/lifecycle.h"
 
-#include <inttypes.h>
-
 #define RETRY_MICROSECONDS 250000
 
 static void warn(const struct hercules_jobs *jobs, const char *what, const GError *cause)
@@ -31,6 +29,7 @@ static bool open_job(struct hercules_jobs *jobs, GError **error)
 
     if (!intake_check_room(jobs->spool, 0, error))
         return false;
+    jobs->records = 0;
     if (!jobs->job)
         jobs->job = intake_create_job(jobs->spool, &model, attrs, jobs->name, error);
     if (jobs->job)
@@ -50,7 +49,9 @@ static void close_job(struct hercules_jobs *jobs, bool whole)
     struct job_ending ending = {.incomplete = !whole};
 
     g_clear_pointer(&jobs->writer, writer_free);
-    if (job_end(jobs->spool, jobs->job->key, &ending, &error))
+    if (jobs->records == 0)
+        job_discard(jobs->spool, jobs->job->key, NULL);
+    else if (job_end(jobs->spool, jobs->job->key, &ending, &error))
         events_log(jobs->spool->events, &about, "%s: received %s%s", jobs->label, jobs->job->name,
                    whole ? "" : ", which broke off before its trailer");
     else
@@ -79,36 +80,53 @@ static bool describe(void *context, const struct fanfold_attrs *facts, GError **
     jobs->job->attrs = job_attrs(jobs);
     g_free(jobs->job->name);
     jobs->job->name = g_strdup(attrs_get_or(jobs->job->attrs, "JOBNAME", jobs->name));
-    if (!jobs_update(jobs->spool, jobs->job, JOB_NAME | JOB_ATTRS, &cause))
+
+    const struct fanfold_attrs *output = jobs->job->attrs;
+    if (!jobs_update(jobs->spool, jobs->job, JOB_NAME | JOB_ATTRS, &cause) ||
+        (jobs->writer && !writer_set_outputs(jobs->writer, &output, 1, &cause)))
         warn(jobs, "cannot name the job", cause);
     return true;
 }
 
-static bool has_records(const struct hercules_jobs *jobs)
+/* An operator who purges a job that is arriving means all of it. Any other job that can take no
+ * more is ended, so that it can print and make room, and the rest goes in another. */
+static void give_up(struct hercules_jobs *jobs, const GError *cause)
 {
-    g_autoptr(Dataset) dataset = datasets_get(jobs->spool, writer_dataset(jobs->writer), NULL);
-
-    return !dataset || dataset->records > 0;
+    jobs->purged = error_code(cause) == FANFOLD_CANCELLED;
+    warn(jobs, jobs->purged ? "the rest is passed over" : "the rest goes in a new job", cause);
+    if (!jobs->purged) {
+        close_job(jobs, true);
+        return;
+    }
+    g_clear_pointer(&jobs->writer, writer_free);
+    g_clear_pointer(&jobs->job, job_free);
 }
 
-/* A job that can take no more is ended, so that it can print and make room, and the rest goes in
- * another. Meanwhile nothing is read, which makes the guest's printer wait. */
+/* While it waits nothing is read, which makes the guest's printer wait too. */
 static bool put(void *context, const uint8_t *data, size_t length, GError **error)
 {
     struct hercules_jobs *jobs = context;
 
-    for (bool warned = false;; warned = true) {
+    for (bool warned = false; !jobs->purged;) {
         g_autoptr(GError) cause = NULL;
+
         if ((jobs->writer || open_job(jobs, &cause)) &&
-            writer_put(jobs->writer, data, length, &cause))
-            return true;
-        if (!warned)
-            warn(jobs, "the rest goes in a new job, as soon as there is room", cause);
-        if (jobs->writer && (writer_flush(jobs->writer, NULL) ? has_records(jobs) : true))
-            close_job(jobs, true);
-        else
-            g_usleep(RETRY_MICROSECONDS);
+            writer_put(jobs->writer, data, length, &cause)) {
+            jobs->records++;
+            break;
+        }
+        if (jobs->writer && (jobs->records > 0 || error_code(cause) != FANFOLD_NO_SPACE)) {
+            bool futile = jobs->records == 0;
+            give_up(jobs, cause);
+            if (!futile)
+                continue;
+        } else if (!warned) {
+            warn(jobs, "waiting for room", cause);
+            warned = true;
+        }
+        g_usleep(RETRY_MICROSECONDS);
     }
+    return true;
 }
 
 static bool end(void *context, const struct fanfold_attrs *facts, bool whole, GError **error)
@@ -117,6 +135,7 @@ static bool end(void *context, const struct fanfold_attrs *facts, bool whole, GE
 
     if (jobs->job)
         close_job(jobs, whole);
+    jobs->purged = false;
     return true;
 }
 
@@ -126,8 +145,6 @@ void hercules_jobs_save(struct hercules_jobs *jobs, bool sync)
 {
     g_autoptr(GError) error = NULL;
 
-    if (!jobs->writer || (sync ? writer_sync : writer_flush)(jobs->writer, &error))
-        return;
-    warn(jobs, "the rest goes in a new job", error);
-    close_job(jobs, false);
+    if (jobs->writer && !(sync ? writer_sync : writer_flush)(jobs->writer, &error))
+        give_up(jobs, error);
 }

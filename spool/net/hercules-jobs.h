@@ -17,6 +17,8 @@ struct hercules_jobs {
     struct fanfold_attrs *facts;
     struct job *job;
     struct writer *writer;
+    uint64_t records;
+    bool purged;
 };
 
 /* Its context is a struct hercules_jobs. */
