@@ -22,6 +22,9 @@ base_sources = files(
   'parameters.c',
   'paths.c',
   'text-file.c',
+  'split/printout.c',
+  'split/separators.c',
+  'split/splitter.c',
   'text.c',
   'wire.c',
 )

@@ -3,6 +3,7 @@ cmocka = dependency('cmocka', required: false, disabler: true)
 unit_tests = [
   'attrs',
   'blocks',
+  'input',
 ]
 
 foreach name : unit_tests

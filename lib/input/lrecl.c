@@ -234,13 +234,14 @@ struct lrecl_guess lrecl_guess(const uint8_t *sample, size_t size, uint64_t tota
     g_autoptr(GArray) tried = g_array_new(FALSE, FALSE, sizeof(struct candidate));
     struct evidence evidence = {sample, size, total, codepage, MIN(size, WINDOW)};
 
-    classify(&evidence);
-    struct candidate best = try_lengths(&evidence, true, tried);
-    if (best.saved < (int)evidence.window / 16 || !divides(&evidence, best.length))
-        best = try_lengths(&evidence, false, tried);
-    if (best.length == 0)
+    if (size < SHORTEST)
         return (struct lrecl_guess){0};
+    classify(&evidence);
 
+    struct candidate best = try_lengths(&evidence, true, tried);
+    if (best.length == 0 || best.saved < (int)evidence.window / 16 ||
+        !divides(&evidence, best.length))
+        best = try_lengths(&evidence, false, tried);
     best = simplest(&evidence, best);
     return (struct lrecl_guess){.length = best.length,
                                 .rival = rival_of(&evidence, &best, tried),

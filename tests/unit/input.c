@@ -147,6 +147,20 @@ static void damage_gives_the_same_result_however_the_bytes_are_cut(void **state)
     }
 }
 
+static void any_short_file_is_read_or_refused(void **state)
+{
+    static const char telling[] = "\0\0\0\1\4\10\f\r\n\x15\x1A 1A\x40\x5A\x85\xC1\xD3\xEE\xFE\xFF";
+    g_autoptr(GRand) chance = g_rand_new_with_seed(3211);
+
+    for (int round = 0; round < 20 * ROUNDS; round++) {
+        g_autoptr(GString) file = g_string_new(NULL);
+
+        for (int size = round % 24; size > 0; size--)
+            g_string_append_c(file, telling[g_rand_int_range(chance, 0, sizeof telling)]);
+        assert_same_however_cut(file, chance);
+    }
+}
+
 static void a_pause_passes_on_lines_but_not_what_may_be_records(void **state)
 {
     static const struct {
@@ -178,6 +192,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(records_come_back_however_the_bytes_are_cut),
         cmocka_unit_test(damage_gives_the_same_result_however_the_bytes_are_cut),
+        cmocka_unit_test(any_short_file_is_read_or_refused),
         cmocka_unit_test(a_pause_passes_on_lines_but_not_what_may_be_records),
     };
 
