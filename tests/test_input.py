@@ -2,7 +2,6 @@
 
 import gzip
 import random
-import struct
 
 import pytest
 
@@ -202,15 +201,8 @@ def test_a_text_transfer_may_keep_the_name_of_its_format(printing):
     assert pages == PAGES and "read as text" in messages
 
 
-def structured_fields(data):
-    while data:
-        size = 1 + struct.unpack(">H", data[1:3])[0]
-        yield data[:size]
-        data = data[size:]
-
-
 def test_afp_in_every_form(samples, tmp_path):
-    fields = list(structured_fields((samples / "afp" / "fop-table.afp").read_bytes()))
+    fields = list(forms.structured_fields((samples / "afp" / "fop-table.afp").read_bytes()))
     files = [b"".join(fields), forms.rdw(fields), forms.bdw(fields, 32760), forms.spanned(fields),
              forms.prefixed(fields), forms.lines(fields, b"\r\n"), b"".join(f[1:] for f in fields)]
     for number, data in enumerate(files):

@@ -80,6 +80,13 @@ def prefixed(records, layout=">H", extra=0):
     return b"".join(struct.pack(layout, len(record) + extra) + record for record in records)
 
 
+def structured_fields(data):
+    while data:
+        size = 1 + struct.unpack(">H", data[1:3])[0]
+        yield data[:size]
+        data = data[size:]
+
+
 def text(report, end="\n"):
     return "".join(line + end for line in report)
 
