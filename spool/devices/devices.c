@@ -126,6 +126,7 @@ static void free_view(void *data)
     g_free(view->driver);
     g_free(view->classes);
     g_free(view->forms);
+    g_strfreev(view->routes);
     g_free(view->reason);
     g_free(view->job_id);
     g_free(view->job_name);
@@ -144,6 +145,7 @@ static struct printer_view *make_view(const struct printer *printer)
         .driver = g_strdup(printer->settings->plugin->name),
         .classes = g_strdup(printer->settings->criteria.classes),
         .forms = g_strdup(printer->mounted.forms),
+        .routes = g_strdupv(printer->settings->criteria.routes),
         .state = printer_state(printer),
         .reason = printer_reason(printer),
         .fss_pid = printer->fss && !printer->fss->exited ? printer->fss->pid : 0,

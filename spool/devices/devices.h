@@ -8,6 +8,7 @@ extern const struct server_part devices_part;
 /* Texts that do not apply are NULL. */
 struct printer_view {
     char *name, *driver, *classes, *forms;
+    char **routes; /* ROUTECDE */
     const char
         *state;   /* DRAINED, STARTING, INACTIVE, ACTIVE, HALTED, SETUP, INTERVENTION, DRAINING */
     char *reason; /* what it waits for, or why it stopped */

@@ -4,6 +4,7 @@
 #include "lib/attrs.h"
 
 #include <gio/gio.h>
+#include <stdint.h>
 
 /* A listening GSocket for each address of the list `values`' LISTEN: PORT or :PORT (on loopback),
  * HOST, HOST:PORT, [IPV6]:PORT, or *:PORT for every interface. */

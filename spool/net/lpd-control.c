@@ -3,6 +3,7 @@
 #include "lib/operands.h"
 #include "lib/text.h"
 
+#include <stdint.h>
 #include <string.h>
 
 #define MOST_FILES 1000

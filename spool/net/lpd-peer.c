@@ -3,6 +3,7 @@
 #include "lib/text.h"
 
 #include <string.h>
+#include <sys/socket.h>
 
 #define MOST_LINE 1024
 
