@@ -1,0 +1,50 @@
+/* Reads accounting records from the server. */
+#include <fanfold/accounting.h>
+
+#include "lib/accounting-fields.h"
+#include "lib/client/connection.h"
+
+#include <string.h>
+
+struct reader {
+    void (*each)(void *context, const struct fanfold_accounting_record *record);
+    void *context;
+};
+
+static void read_row(void *context, struct message *row)
+{
+    const struct reader *reader = context;
+    struct fanfold_accounting_record record;
+
+    for (const struct accounting_field *field = accounting_fields; field->name; field++) {
+        if (field->kind == ACCOUNTING_TEXT)
+            G_STRUCT_MEMBER(const char *, &record, field->offset) =
+                message_text(row, field->name) ?: "";
+        else
+            G_STRUCT_MEMBER(int64_t, &record, field->offset) = message_number(row, field->name, 0);
+    }
+    reader->each(reader->context, &record);
+}
+
+enum fanfold_result
+fanfold_accounting(struct fanfold *client, const struct fanfold_accounting_filter *filter,
+                   void (*each)(void *context, const struct fanfold_accounting_record *record),
+                   void *context)
+{
+    g_autoptr(Message) request = message_new("accounting");
+    g_autoptr(GError) error = NULL;
+    struct fanfold_accounting_filter known = {0};
+
+    if (filter)
+        memcpy(&known, filter, MIN(filter->size, sizeof known));
+    message_add_number(request, "since", known.since);
+    message_add_number(request, "until", known.until);
+    message_add_text(request, "printer", known.printer);
+    message_add_text(request, "owner", known.owner);
+    message_add_text(request, "job_id", known.job_id);
+    message_add_text(request, "job_name", known.job_name);
+
+    g_autoptr(Message) reply =
+        connection_ask(client, request, read_row, &(struct reader){each, context}, &error);
+    return error_result(error);
+}
