@@ -12,7 +12,7 @@ struct fanfold_trace_entry {
     int64_t time;         /* microseconds since 1970 */
     const char *device;   /* the printer, or the FSS for its own calls */
     const char *function; /* "GETDS", "ORDER"... */
-    uint64_t sequence;    /* a call and its return have the same */
+    uint64_t sequence;    /* counts the entries of its FSS */
     const char *text;     /* whether it is the call or the return, and the fields */
     uint64_t missed;      /* entries dropped before this one, because the reader was slow */
 };
