@@ -57,6 +57,7 @@ struct receipt *journal_receipt(struct journal *journal)
         .id = g_key_file_get_integer(keys, JOB, "id", NULL),
         .made = g_key_file_get_int64(keys, JOB, "made", NULL),
         .whole = g_key_file_get_boolean(keys, JOB, "whole", NULL),
+        .accepted = g_key_file_get_boolean(keys, JOB, "accepted", NULL),
         .abandoned = g_key_file_get_boolean(keys, JOB, "abandoned", NULL),
     };
     if (!receipt->token || !receipt->name || !receipt->owner || receipt->first == 0)
@@ -80,6 +81,7 @@ void journal_set_receipt(struct journal *journal, const struct receipt *receipt)
     g_key_file_set_integer(keys, JOB, "id", receipt->id);
     g_key_file_set_int64(keys, JOB, "made", receipt->made);
     g_key_file_set_boolean(keys, JOB, "whole", receipt->whole);
+    g_key_file_set_boolean(keys, JOB, "accepted", receipt->accepted);
     g_key_file_set_boolean(keys, JOB, "abandoned", receipt->abandoned);
 }
 

@@ -16,6 +16,7 @@ typedef struct receipt {
     int id;         /* the printer's; 0 until that is known */
     int64_t made;   /* microseconds since 1970 */
     bool whole;     /* the printer got all of the document */
+    bool accepted;  /* and has said so */
     bool abandoned; /* it is to be cancelled, and none of its pages count */
 } Receipt;
 

@@ -7,6 +7,8 @@
 
 /* A job whose page count moved this lately is not held up by whatever the printer warns of. */
 #define PRINTING_SPAN (5 * G_TIME_SPAN_SECOND)
+/* For a printer to get from its network card a document that it has not yet accepted. */
+#define INCOMING_SPAN (2 * G_TIME_SPAN_SECOND)
 /* CUPS gives the time of day as its up-time. */
 #define MOST_UP_TIME 1000000000
 
@@ -135,6 +137,21 @@ static void read_job(struct remote *remote, ipp_t *job, struct job_report *repor
     }
 }
 
+/* Something on the way may have acknowledged the document, and never passed it on. */
+static void doubt_delivery(struct remote *remote, ipp_t *job, struct receipt *receipt)
+{
+    int64_t now = g_get_monotonic_time();
+
+    if (receipt->accepted || integer(job, "job-state") >= IPP_JSTATE_PROCESSING ||
+        !(describe_has(job, "job-state-reasons", "job-incoming") ||
+          describe_has(job, "job-state-reasons", "job-data-insufficient")))
+        return;
+    if (!remote->incoming_since)
+        remote->incoming_since = now;
+    if (now - remote->incoming_since >= INCOMING_SPAN)
+        receipt->whole = false;
+}
+
 static void report_condition(const struct remote *remote, ipp_t *printer, ipp_t *job,
                              const struct receipt *receipt)
 {
@@ -142,7 +159,7 @@ static void report_condition(const struct remote *remote, ipp_t *printer, ipp_t 
     g_autofree char *reason = NULL;
     enum fanfold_condition condition = describe_condition(printer, printing, &reason);
 
-    if (condition == FANFOLD_DEVICE_READY && receipt->whole &&
+    if (condition == FANFOLD_DEVICE_READY && receipt->accepted &&
         integer(job, "job-state") == IPP_JSTATE_HELD) {
         condition = FANFOLD_DEVICE_INTERVENTION;
         reason = reason_of(job, "holds the job");
@@ -154,10 +171,10 @@ static void report_condition(const struct remote *remote, ipp_t *printer, ipp_t 
 static void read_absence(const struct remote *remote, bool restarted, const struct receipt *receipt,
                          struct job_report *report)
 {
-    report->state = restarted ? JOB_LOST : JOB_PRINTED;
+    report->state = restarted || !receipt->accepted ? JOB_LOST : JOB_PRINTED;
     if (restarted)
         report->remark = g_strdup("the printer has restarted and lost the job");
-    else if (receipt->whole && !receipt->abandoned)
+    else if (receipt->accepted && !receipt->abandoned)
         watch_note(remote->watch, FSI_INFO,
                    "the printer no longer lists job %d (%s), so it is taken as printed",
                    receipt->id, receipt->name);
@@ -199,6 +216,7 @@ bool jobs_poll(void *link, struct receipt *receipt, struct job_report *report, G
         return true;
     }
     remote->seen_on = session_connections(remote->session);
+    doubt_delivery(remote, job, receipt);
     read_job(remote, job, report);
     if (report->state == JOB_ACTIVE)
         report_condition(remote, printer, job, receipt);

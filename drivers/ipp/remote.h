@@ -34,7 +34,8 @@ struct remote {
     bool old_version;  /* it speaks only IPP 1.1 */
 
     /* What was last seen of the job under way. */
-    unsigned seen_on; /* which of the session's connections */
+    unsigned seen_on;       /* which of the session's connections */
+    int64_t incoming_since; /* when it was first seen to wait for its document, or 0 */
     unsigned pages;
     int64_t advanced; /* when `pages` last went up */
 };

@@ -103,17 +103,20 @@ static enum fanfold_condition stalled(void *context)
 }
 
 /* If this cannot be recorded, a crash repeats the job, which is the lesser evil. */
-static void set_whole(const struct submission *submission, bool whole)
+static void set_whole(const struct submission *submission, bool whole, bool accepted)
 {
-    if (submission->receipt->whole != whole) {
-        submission->receipt->whole = whole;
-        watch_record(submission->remote->watch, submission->receipt, NULL);
+    struct receipt *receipt = submission->receipt;
+
+    if (receipt->whole != whole || receipt->accepted != accepted) {
+        receipt->whole = whole;
+        receipt->accepted = accepted;
+        watch_record(submission->remote->watch, receipt, NULL);
     }
 }
 
 static void delivered(void *context)
 {
-    set_whole(context, true);
+    set_whole(context, true, false);
 }
 
 /* A printer that is busy because it is out of paper needs an operator, not patience. */
@@ -142,14 +145,14 @@ static bool make_call(struct submission *submission, ipp_op_t operation, struct 
 
     session_disconnect(remote->side);
     if (!reply && error_code(*error) != FANFOLD_IO && error_code(*error) != FANFOLD_PROTOCOL)
-        set_whole(submission, false); /* HTTP itself refused it */
+        set_whole(submission, false, false); /* HTTP itself refused it */
     if (!reply)
         return false;
 
     bool accepted = remote_accepted(remote, reply, FANFOLD_BAD_DATA, error);
     if (accepted && !receipt->id)
         receipt->id = ippGetInteger(ippFindAttribute(reply, "job-id", IPP_TAG_INTEGER), 0);
-    set_whole(submission, accepted && has_document);
+    set_whole(submission, accepted && has_document, accepted && has_document);
     remote->seen_on = session_connections(remote->session);
     if (accepted)
         return true;
@@ -172,6 +175,7 @@ bool jobs_send(void *link, const struct document *document, struct receipt *rece
         ippFindAttribute(remote->attributes, "operations-supported", IPP_TAG_ENUM);
 
     remote->pages = 0;
+    remote->incoming_since = 0;
     if (!watch_record(remote->watch, receipt, error)) {
         report->state = JOB_LOST;
         return false;
