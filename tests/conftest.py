@@ -7,6 +7,7 @@ import pytest
 
 pytest.register_assert_rewrite("harness")
 
+from harness.printing import Peers  # noqa: E402
 from harness.server import Server  # noqa: E402
 
 
@@ -17,6 +18,7 @@ def private_environment(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("environment")
     monkeypatch.delenv("FANFOLD_SPOOL", raising=False)
     monkeypatch.setenv("XDG_STATE_HOME", str(folder / "state"))
+    monkeypatch.setenv("CUPS_SERVER", str(folder / "no-cups"))
     monkeypatch.setenv("G_DEBUG", "fatal-criticals")
     monkeypatch.setenv("G_SLICE", "always-malloc")
     report = f"log_path={folder}/report"
@@ -44,6 +46,13 @@ def serve(tmp_path):
     yield start
     for server in servers:
         server.close()
+
+
+@pytest.fixture
+def peers(tmp_path):
+    """Starts printers for the test. See harness.printing.Peers."""
+    with Peers(tmp_path) as started:
+        yield started
 
 
 @pytest.fixture

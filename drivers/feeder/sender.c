@@ -395,7 +395,7 @@ static void *run(void *data)
             clear(sender);
         else if (sender->receipt)
             follow(sender);
-        else
+        else if (batch)
             deliver(sender, batch);
     }
     close_down(sender);

@@ -1,11 +1,9 @@
-"""Fixtures and short cuts for the tests of real printers."""
+"""Short cuts for the tests of real printers."""
 
 import contextlib
 import itertools
 import os
 import re
-
-import pytest
 
 from . import fanfold, pdf
 from .peers import Eve, UsbPrinter
@@ -28,12 +26,6 @@ class Peers(contextlib.ExitStack):
 
     def usb(self, *arguments):
         return self(UsbPrinter(next(self.folders), *arguments))
-
-
-@pytest.fixture
-def peers(tmp_path):
-    with Peers(tmp_path) as started:
-        yield started
 
 
 def print_to(uri, text, *options, env=None, check=True, **parameters):
