@@ -109,7 +109,7 @@ static void device_stopped(struct printer *printer, const struct fsi_response *r
     if (!response)
         return;
     if (response->code != 0 && response->flags & FSI_RESPONSE_ENVIRONMENTAL && !printer->aborted) {
-        printer_rest(printer);
+        printer_pause(printer);
         return;
     }
     printer->phase = PRINTER_STOPPED;
@@ -132,14 +132,18 @@ static void stop_fsa(struct printer *printer)
     stop(printer, FSI_ORDER_STOP_FSA, NULL);
 }
 
+static bool can_run_out(const struct printer *printer)
+{
+    return printer->holdings.length == 0 ||
+           (!printer->halted && !printer->needs_intervention && !printer->not_responding);
+}
+
 /* STOP DEVICE shuts out the operator's orders, so it waits until the FSA has formatted all that
  * it holds, and there is only the paper path left to run out. */
 static bool ready_to_stop(const struct printer *printer)
 {
     return printer->setup == SETUP_NONE &&
-           (printer->selections.length == 0 ||
-            (printer->starved && !printer->halted && !printer->needs_intervention &&
-             !printer->not_responding && !printer->retry));
+           (printer->selections.length == 0 || (printer->starved && !printer->retry));
 }
 
 /* ---- Running ---- */
@@ -171,7 +175,7 @@ static void run(struct printer *printer)
         stop(printer, FSI_ORDER_STOP_DEVICE, device_stopped);
     else
         work_drop_doomed(printer);
-    if (printer->rest || orders_outstanding(printer))
+    if (printer->rest || orders_outstanding(printer) || !can_run_out(printer))
         return;
     if (printer->setup == SETUP_NEEDED)
         work_order_setup(printer);
@@ -272,7 +276,7 @@ static void note_response(struct printer *printer, const struct fsi_response *re
 {
     enum fsi_order_id order = orders_outstanding(printer);
 
-    if (order == FSI_ORDER_QUERY || order == FSI_ORDER_SYNCH)
+    if (order == FSI_ORDER_QUERY || order == FSI_ORDER_SYNCH || response->dataset)
         note_position(printer, response);
     /* CONNECT and DISCONNECT answer these, unless they fail. */
     if (order == FSI_ORDER_STOP_FSA && response->code != 0)

@@ -1,6 +1,8 @@
 /* Small questions about a printer, and its lines in the log. */
 #include "spool/devices/printer.h"
 
+#define PAUSE_MS 100
+
 void devices_wake(struct devices *devices, unsigned reasons)
 {
     devices->reasons |= reasons;
@@ -125,6 +127,12 @@ void printer_rest(struct printer *printer)
 {
     printer_end_rest(printer);
     printer->rest = g_timeout_add_once(fss_back_off_ms(++printer->failures), rest_is_over, printer);
+}
+
+void printer_pause(struct printer *printer)
+{
+    printer_end_rest(printer);
+    printer->rest = g_timeout_add_once(PAUSE_MS, rest_is_over, printer);
 }
 
 void printer_end_rest(struct printer *printer)

@@ -147,4 +147,6 @@ void printer_log(const struct printer *printer, const struct selection *selectio
 
 /* Holds back JES's own orders after a failure, for longer each time. */
 void printer_rest(struct printer *printer);
+/* The same for a moment only: the FSA has said "not yet", to let other orders in. */
+void printer_pause(struct printer *printer);
 void printer_end_rest(struct printer *printer);

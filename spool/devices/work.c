@@ -84,7 +84,7 @@ static void ran_out(struct printer *printer, const struct fsi_response *response
         return;
     if (response->code != 0 && response->flags & FSI_RESPONSE_ENVIRONMENTAL) {
         printer->setup = SETUP_NEEDED;
-        printer_rest(printer);
+        printer_pause(printer);
         return;
     }
     if (response->code != 0)

@@ -1,0 +1,110 @@
+"""An FSS that crashes or hangs, and a server that is told to stop."""
+
+import os
+import pathlib
+import signal
+
+import pytest
+
+from harness import ROOT, compile_c, wait_for
+from harness.operating import (FAST, LONG, SLOW, accounting, halt_past, labels, pass_page, printed,
+                               submit)
+
+
+@pytest.fixture(scope="module")
+def frail(tmp_path_factory):
+    return compile_c(ROOT / "tests/programs/frail-driver.c",
+                     tmp_path_factory.mktemp("frail") / "frail.so", "-shared")
+
+
+def pages_of(server):
+    return (server.folder / "pages").read_text().splitlines()
+
+
+def test_killed_fss_comes_back_for_all_its_printers(serve):
+    server = serve(SLOW + ",CLASS=A,FSS=BOTH,CKPTPAGE=2\n"
+                   + SLOW.replace("PRT1", "PRT2") + ",CLASS=B,FSS=BOTH,CKPTPAGE=2")
+    jobs = submit(server, LONG), submit(server, LONG, "--class", "B")
+    pass_page(server, 6)
+    pass_page(server, 6, "PRT2")
+    server.console("$T PRT(*),PPM=0")
+    os.kill(server.printer()["fss_pid"], signal.SIGKILL)
+    for job in jobs:
+        assert printed(server, job) == [labels(1, LONG)]
+        assert sum(each["pages"] for each in accounting(server, job)) == LONG
+    assert "$HASP701 FSS BOTH ENDED: it died of signal 9" in server.log()
+
+
+def test_third_crash_holds_the_job_and_not_the_printer(serve, frail):
+    server = serve(f"PRT1 DRIVER={frail},LOG=pages,SEP=NO,START=NO")
+    before = submit(server, 1, "--jobname", "BEFORE")
+    poison = submit(server, 3, "--jobname", "POISON")
+    after = submit(server, 1, "--jobname", "AFTER")
+    server.console("$S PRT1")
+    server.wait_for_purge(before)
+    server.wait_for_purge(after)
+    reply = server.console(f"$DO {poison}")
+    assert "HOLD=SYS" in reply and "crashed three times" in reply
+    assert pages_of(server).count("AFTER 1") == 1
+
+
+def test_hung_driver_is_restarted(serve, frail):
+    server = serve(f"PRT1 DRIVER={frail},LOG=pages,SEP=NO\nFSS(PRT1) WATCHDOG=2")
+    (server.folder / "hang-once").touch()
+    server.wait_for_purge(submit(server, 3, "--jobname", "HANG"))
+    assert pages_of(server)[-2:] == ["HANG 2", "HANG 3"]
+    assert "$HASP701 FSS PRT1 ENDED" in server.log()
+
+
+def test_fss_that_answers_nothing_is_restarted(serve):
+    server = serve(FAST + "\nFSS(PRT1) WATCHDOG=2")
+    server.wait_for_log("$HASP160")
+    os.kill(server.printer()["fss_pid"], signal.SIGSTOP)
+    assert printed(server, submit(server, 2)) == [labels(1, 2)]
+    assert "$HASP702 PRT1 DID NOT ANSWER QUERY" in server.log()
+
+
+def test_device_that_cannot_start_drains_and_says_why(serve, frail):
+    server = serve(f"PRT1 DRIVER={frail},LOG=missing/pages,SEP=NO,PASSWORD=sesame")
+    server.wait_for_state("DRAINED")
+    assert "cannot open" in server.console("$D PRT1,REASON")
+    server.console("$T PRT1,LOG=pages,PASSWORD=sesame2")
+    server.console("$S PRT1")
+    server.wait_for_purge(submit(server, 1, "--jobname", "GOOD"))
+    assert pages_of(server) == ["GOOD 1"]
+    assert "sesame" not in server.console("$D PRT1") + server.log()
+
+
+def test_sigterm_checkpoints_at_the_page_reached(serve):
+    server = serve(SLOW + ",CKPTPAGE=30000")
+    job = submit(server, LONG)
+    page = halt_past(server, 5)
+    fss = server.printer()["fss_pid"]
+    assert server.stop() == 0
+    assert not pathlib.Path(f"/proc/{fss}").exists() and not server.pdfs()
+    server.configure(FAST)
+    assert printed(server.start(), job) == [labels(1, LONG)]
+    assert [each["pages"] for each in accounting(server)] == [page, LONG - page]
+
+
+def test_idle_costs_nothing(serve):
+    server = serve(FAST)
+    server.wait_for_purge(submit(server, 1))
+    processes = server.process.pid, server.printer()["fss_pid"]
+
+    def wakings():
+        return [line for pid in processes
+                for path in sorted(pathlib.Path(f"/proc/{pid}/task").glob("*/status"))
+                for line in path.read_text().splitlines() if "ctxt_switches" in line]
+
+    def sleeps_for_two_seconds():
+        try:
+            before = wakings()
+            wait_for(lambda: wakings() != before, timeout=2)
+        except AssertionError:
+            return True
+        except OSError:
+            pass
+        return False
+
+    wait_for(sleeps_for_two_seconds, "a server that does not wake", timeout=30)
