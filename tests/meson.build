@@ -13,6 +13,10 @@ endforeach
 executable('format', 'unit/format.c', dependencies: [format_dep, cmocka])
 executable('draw-pdf', 'programs/draw-pdf.c', dependencies: [render_dep, json_glib])
 
+foreach name : ['puppet', 'recorder']
+  shared_module(name, 'plugins' / name + '.c', name_prefix: '', dependencies: format_dep)
+endforeach
+
 pytest = find_program('pytest-3', 'pytest', required: false, disabler: true)
 test('all', pytest,
   args: ['-q', '-n', 'auto'],
