@@ -309,7 +309,7 @@ def disturb(jes, dice, model):
             jes.feed(lost)
     elif kind == "interrupt":
         jes.synch(interrupt=j.INCOMPLETE | j.VALID, flags=j.END_OF_GROUP)
-        jes.until(lambda: any(group.paused for group in jes.groups))
+        jes.until(lambda: all(dataset.state != "out" for dataset in jes.datasets.values()))
     elif kind == "stop":
         jes.stop_device(j.ABNORMAL)
         jes.requeue()

@@ -24,6 +24,7 @@ struct record {
     uint32_t ordered_copies, copy_mark;
     bool begun; /* the device knows the group */
     bool ending;
+    bool passed; /* the data set is all stacked, and a later one has the checkpoint */
     bool front;
     char text[MOST_TEXT]; /* the position's note, or else the reason for the verdict */
     uint8_t state[FANFOLD_MOST_DEVICE_STATE];
@@ -138,6 +139,15 @@ bool checkpoint_take(struct fsa *fsa, struct work *work, enum checkpoint_kind ki
     return true;
 }
 
+void checkpoint_passed(struct fsa *fsa, const struct work *work)
+{
+    g_autofree struct record *record = g_new(struct record, 1);
+
+    fill_record(fsa, work, &work->stacked, record);
+    record->passed = true;
+    write_record(fsa, work, record, 0, 0);
+}
+
 void checkpoint_next_part(struct fsa *fsa, const struct work *work)
 {
     g_autofree struct record *record = g_new(struct record, 1);
@@ -214,6 +224,11 @@ void checkpoint_resume(struct fsa *fsa, struct work *work)
 
     if (!read_record(checkpoint, record))
         return;
+    if (record->passed) {
+        work->passive = work->planned = true;
+        work_start_at(work, (struct position){.phase = PHASE_END, .over = true});
+        return;
+    }
 
     /* Another driver may break pages elsewhere, so the copy under way starts again. */
     if (g_strcmp0(checkpoint->device, fsa->name) != 0) {

@@ -13,6 +13,10 @@ enum checkpoint_kind {
  * again; a routine one then stays as it was, however many pages have been stacked meanwhile. */
 bool checkpoint_take(struct fsa *fsa, struct work *work, enum checkpoint_kind kind);
 
+/* For a data set that lies between the first one held and the one just checkpointed. A crash
+ * among their releases may leave it first, and it must then lead on to that checkpoint. */
+void checkpoint_passed(struct fsa *fsa, const struct work *work);
+
 /* After a group has been cut short and ended: says that another part goes on at work->resume. */
 void checkpoint_next_part(struct fsa *fsa, const struct work *work);
 

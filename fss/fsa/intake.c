@@ -35,7 +35,7 @@ static void take_news(struct fsa *fsa, struct work *work)
 {
     g_free(work->group->news);
     work->group->news = source_read_text(fsa->fsi, work->dataset);
-    work->planned = !(work->dataset->flags & FSI_DATASET_JOB_TRAILER);
+    work->passive = work->planned = !(work->dataset->flags & FSI_DATASET_JOB_TRAILER);
     work_start_at(work, (struct position){.phase = PHASE_TRAILER, .over = true});
 }
 
@@ -77,7 +77,7 @@ bool intake_fetch(struct fsa *fsa)
         take_news(fsa, work);
     else
         take_dataset(fsa, work);
-    if (!group->shown.token && !work->planned)
+    if (!group->shown.token && !work->passive)
         group_show(group, dataset);
     group->whole |= !!(dataset->group_flags & FSI_GROUP_END);
     return true;

@@ -99,7 +99,7 @@ struct work *path_observed(const struct fsa *fsa, struct position *position)
     for (GList *link = fsa->works.head; link; link = link->next) {
         struct work *work = link->data;
 
-        if (!work_is_news(work) || (work->dataset->flags & FSI_DATASET_JOB_TRAILER)) {
+        if (!work->passive) {
             *position = work->stacked;
             return work;
         }
@@ -240,7 +240,7 @@ static bool take_status(struct fsa *fsa, struct fanfold_device_status *status)
     return changed;
 }
 
-bool path_poll(struct fsa *fsa)
+static bool poll_once(struct fsa *fsa)
 {
     struct fanfold_device_status status = {0};
 
@@ -264,6 +264,16 @@ bool path_poll(struct fsa *fsa)
     if (!note_result(fsa, result))
         return result != FANFOLD_PENDING;
     return take_status(fsa, &status) || fsa->clearing != was_clearing;
+}
+
+bool path_poll(struct fsa *fsa)
+{
+    bool was_clearing = fsa->clearing;
+    bool changed = poll_once(fsa);
+
+    if (fsa->clearing && !was_clearing)
+        poll_once(fsa);
+    return changed;
 }
 
 bool path_clear(struct fsa *fsa)

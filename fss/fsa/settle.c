@@ -58,12 +58,14 @@ static bool release_earlier(struct fsa *fsa, struct group *group, struct work *c
 {
     struct work *first = group->works.head->data;
 
-    if (work_is_news(first)) {
+    if (first->passive) {
         release(fsa, first, FSI_RELEASE_DONE);
         return true;
     }
     if (!checkpoint_take(fsa, current, CHECKPOINT_ROUTINE))
         return false;
+    for (GList *link = group->works.head->next; link->data != current; link = link->next)
+        checkpoint_passed(fsa, link->data);
     while (group->works.head->data != current)
         release(fsa, group->works.head->data, FSI_RELEASE_DONE);
     return true;
@@ -103,9 +105,13 @@ static bool checkpoint_progress(struct fsa *fsa, struct work *current)
 /* Each data set that is still held gets one, since a crash may come between their releases. */
 static bool checkpoint_ending(struct fsa *fsa, struct group *group)
 {
-    for (GList *link = group->works.head; link; link = link->next)
-        if (!checkpoint_take(fsa, link->data, CHECKPOINT_ENDING))
+    for (GList *link = group->works.head; link; link = link->next) {
+        struct work *work = link->data;
+
+        work->ending = work->ending || checkpoint_take(fsa, work, CHECKPOINT_ENDING);
+        if (!work->ending)
             return false;
+    }
     return true;
 }
 
@@ -197,7 +203,10 @@ bool settle_checkpoint(struct fsa *fsa)
         release_earlier(fsa, group, current);
         return false;
     }
-    return checkpoint_take(fsa, current, CHECKPOINT_FORCED);
+    /* It need not be forced, since it reaches the disk before the release that follows. */
+    if (!current->ending && group->stacked > group->checkpoint_pages)
+        checkpoint_take(fsa, current, CHECKPOINT_ROUTINE);
+    return group->stacked == group->checkpoint_pages;
 }
 
 void settle_abandon(struct fsa *fsa)

@@ -62,9 +62,11 @@ struct work {
     struct position stacked;      /* after the last page in the stacker */
     struct position checkpointed; /* likewise, at the last checkpoint */
     bool planned;                 /* to its end */
-    bool retired;                 /* all stacked, and out of the operator's reach */
-    bool announced;               /* JES knows that it reached the observation point */
-    unsigned unstacked;           /* its sides in the three queues */
+    bool passive;       /* it prints nothing itself: it is news, or was stacked before a crash */
+    bool retired;       /* all stacked, and out of the operator's reach */
+    bool ending;        /* its checkpoint says that all of the group is stacked */
+    bool announced;     /* JES knows that it reached the observation point */
+    unsigned unstacked; /* its sides in the three queues */
 
     unsigned copies; /* 0 until the formatter has said whether copy groups apply */
     unsigned ordered_copies;

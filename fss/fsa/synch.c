@@ -222,14 +222,15 @@ static void give_back_later_groups(struct fsa *fsa, const struct work *observed)
 {
     for (GList *link = fsa->groups.tail; link; link = link->prev) {
         struct group *group = link->data;
-        struct work *first = group->works.head->data;
+        GList *first = group->works.head;
 
         if (group == observed->group)
             return;
-        if (work_is_news(first) && group->works.length > 1)
-            first = group->works.head->next->data;
-        if (!group->cut && !group->was_ending)
-            work_cut(fsa, first, &(struct cut){FSI_RELEASE_INCOMPLETE, first->first});
+        while (first && ((struct work *)first->data)->passive)
+            first = first->next;
+        if (first && !group->cut && !group->was_ending)
+            work_cut(fsa, first->data,
+                     &(struct cut){FSI_RELEASE_INCOMPLETE, ((struct work *)first->data)->first});
     }
 }
 

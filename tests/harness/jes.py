@@ -285,6 +285,7 @@ class Jes:
     def hear(self):
         message = decode(self._read(struct.unpack("<I", self._read(4))[0]))
         self.heard.append(message)
+        assert len(self.heard) < 20000, f"the FSA goes round in circles: {self.log()[-3:]}"
         if self.spy:
             self.spy(message)
         if message["kind"] in ("getds", "chkpt", "relds"):
@@ -333,9 +334,10 @@ class Jes:
 
     def feed(self, pages):
         """Lets so many more pages reach the observation point."""
-        fed = self.log().count("fed")
+        before = len(self.heard)
         self.key(f"FEED {pages}")
-        self.until(lambda: self.log().count("fed") > fed)
+        if not any(message.get("text") == "fed" for message in self.heard[before:]):
+            self.expect(lambda message: message.get("text") == "fed")
         return self.order(SET, **prefixed("set", flags=0))
 
     def finish(self):

@@ -64,12 +64,17 @@ static enum fanfold_result getrec(struct puppet *puppet)
 
 static void *getrec_thread(void *puppet)
 {
-    return GINT_TO_POINTER(getrec(puppet));
+    enum fanfold_result result = getrec(puppet);
+
+    g_string_assign(((struct puppet *)puppet)->text, fanfold_error_message());
+    return GINT_TO_POINTER(result);
 }
 
 static enum fanfold_result getrec_elsewhere(struct puppet *puppet)
 {
-    return GPOINTER_TO_INT(g_thread_join(g_thread_new("getrec", getrec_thread, puppet)));
+    void *result = g_thread_join(g_thread_new("getrec", getrec_thread, puppet));
+
+    return fanfold_fail(GPOINTER_TO_INT(result), "%s", puppet->text->str);
 }
 
 static enum fanfold_result freerec(struct puppet *puppet)
