@@ -16,6 +16,13 @@ struct point canvas_point(const struct canvas *canvas, float x, float y)
     }
 }
 
+struct point canvas_locate(const struct canvas *canvas, const struct canvas *other)
+{
+    const struct canvas turned_back = {.angle = (360 - canvas->angle) % 360};
+
+    return canvas_point(&turned_back, other->x - canvas->x, other->y - canvas->y);
+}
+
 struct canvas canvas_at(const struct canvas *canvas, float x, float y, unsigned angle)
 {
     struct canvas moved = *canvas;

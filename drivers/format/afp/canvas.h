@@ -32,6 +32,9 @@ struct point {
 /* The place on the page of a point of the canvas. */
 struct point canvas_point(const struct canvas *canvas, float x, float y);
 
+/* The point of `canvas` where `other` has its origin. */
+struct point canvas_locate(const struct canvas *canvas, const struct canvas *other);
+
 /* The canvas whose origin is at (x, y) of this one, turned by `angle`. */
 struct canvas canvas_at(const struct canvas *canvas, float x, float y, unsigned angle);
 

@@ -172,12 +172,27 @@ static bool read_field(struct environment *environment, const struct field *fiel
     }
 }
 
+void environment_init(struct environment *environment, float width, float height)
+{
+    const struct measures page = {72.0F / 240, 72.0F / 240, width, height};
+
+    *environment = (struct environment){
+        page, page, .fonts = g_array_sized_new(FALSE, TRUE, sizeof(struct mapped_font), 8)};
+}
+
+void environment_add_table(struct environment *environment, const char *name)
+{
+    struct mapped_font *font = add_font(environment);
+
+    font->id = environment->fonts->len;
+    font_request_table(&font->request, name);
+}
+
 bool environment_read(struct span object, struct environment *environment, GError **error)
 {
     struct span rest = span_inside(object);
 
-    *environment =
-        (struct environment){.fonts = g_array_sized_new(FALSE, TRUE, sizeof(struct mapped_font), 8)};
+    environment_init(environment, 0, 0);
     for (struct span group; span_next(&rest, &group);) {
         if (group.first->id != FIELD_BAG)
             continue;

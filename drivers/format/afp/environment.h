@@ -3,9 +3,6 @@
 
 #include "drivers/format/afp/font.h"
 
-/* The most that a PDF page can be. */
-#define PAGE_MOST_POINTS 14400
-
 struct mapped_font {
     uint8_t id;
     struct font_request request;
@@ -20,6 +17,10 @@ struct environment {
 
 /* `object` has the environment group inside it. */
 bool environment_read(struct span object, struct environment *environment, GError **error);
+/* For a page that no data describes: in the 3800's 240 units to the inch, with no fonts. */
+void environment_init(struct environment *environment, float width, float height);
+/* Maps one of the 3800's character arrangement tables, or the coded font of that name. */
+void environment_add_table(struct environment *environment, const char *name);
 /* Only the size, which is all that it takes to pass a page by. */
 bool environment_size(struct span object, struct measures *page, GError **error);
 

@@ -154,6 +154,12 @@ struct name field_name(const struct field *field)
     return field->length >= 8 ? name_at(field->data) : (struct name){0};
 }
 
+bool name_matches(const char *given, const char *prefix, const char *name)
+{
+    return g_str_equal(given, name) ||
+           (g_str_has_prefix(given, prefix) && g_str_equal(given + strlen(prefix), name));
+}
+
 char *name_long(const uint8_t *data, size_t length)
 {
     g_autoptr(GString) text = g_string_new(NULL);
@@ -247,6 +253,15 @@ const struct field *span_find(struct span span, uint32_t id)
         if (field->id == id)
             return field;
     return NULL;
+}
+
+size_t span_count(struct span span, uint32_t id)
+{
+    size_t count = 0;
+
+    SPAN_EACH (field, span)
+        count += field->id == id;
+    return count;
 }
 
 const struct field *span_need(struct span object, uint32_t id, size_t least, GError **error)

@@ -32,6 +32,7 @@
 #define FIELD_ENUMERATOR(name, id) FIELD_##name = (id),
 enum field_id {
     FIELD_LINE = 0x10000, /* no structured field, but a record of line data */
+    FIELD_GROUP,          /* the data of a BNG, whose End is not kept */
     FIELD_IDS(FIELD_ENUMERATOR)
 };
 
@@ -40,6 +41,7 @@ struct place {
     uint16_t lnd; /* from 1 */
     uint8_t trc;
     bool bad_control;
+    uint8_t level; /* of a page group or TLE: how many groups it is in */
     float baseline;
 };
 
@@ -111,6 +113,9 @@ static inline unsigned angle_at(const uint8_t *at)
 /* The points in one unit, from a unit base and the units in it; 0 if these are not valid. */
 float unit_size(uint8_t base, uint32_t units);
 
+/* The most that a PDF page can be. */
+#define PAGE_MOST_POINTS 14400
+
 /* What a PGD, PTD or MDD starts with: the points in a unit, and the size in points or 0. */
 struct measures {
     float unit_x, unit_y;
@@ -127,6 +132,8 @@ struct name {
 struct name name_at(const uint8_t *at);
 /* The name that the field starts with. */
 struct name field_name(const struct field *field);
+/* Whether `given` is `name`, with or without `prefix`. */
+bool name_matches(const char *given, const char *prefix, const char *name);
 /* Longer text in EBCDIC, ASCII or UTF-16, whichever it looks like, trimmed. Free the result. */
 char *name_long(const uint8_t *data, size_t length);
 
@@ -162,7 +169,8 @@ bool span_next(struct span *rest, struct span *part);
 struct span span_inside(struct span object);
 /* The first field with this id, at any depth; or NULL. */
 const struct field *span_find(struct span span, uint32_t id);
-/* The same, where the object is no good without the field and `least` bytes in it. */
+size_t span_count(struct span span, uint32_t id);
+/* The first, where the object is no good without the field and `least` bytes in it. */
 const struct field *span_need(struct span object, uint32_t id, size_t least, GError **error);
 /* The data of all fields with this id, end to end. */
 GByteArray *span_join(struct span span, uint32_t id);

@@ -3,7 +3,7 @@
 #include "drivers/format/afp/foca.h"
 #include "drivers/format/afp/font-map.h"
 #include "drivers/format/afp/gcgid.h"
-#include "drivers/media/faces.h"
+#include "drivers/common/faces.h"
 
 #define UNKNOWN 0xFFFD
 #define STANDARD_SIZE 10
@@ -27,6 +27,13 @@ void font_request_init(struct font_request *request)
     memset(request, 0, sizeof *request);
 }
 
+void font_request_table(struct font_request *request, const char *name)
+{
+    font_request_init(request);
+    g_strlcpy(request->coded_font.text, name, sizeof request->coded_font.text);
+    request->is_table = true;
+}
+
 G_GNUC_PRINTF(2, 3) static void remark(struct maker *maker, const char *format, ...)
 {
     va_list arguments;
@@ -47,24 +54,13 @@ static bool find(struct maker *maker, enum resource_kind kind, struct name name,
 {
     *found = NULL;
     for (int tries = 0; tries < 2 && name.text[0] && !*found; tries++) {
-        g_autoptr(GError) why = NULL;
-
-        *found = scope_find(maker->scope, kind, name.text, &why);
-        if (why && error_code(why) != FANFOLD_NOT_FOUND) {
-            g_propagate_error(error, g_steal_pointer(&why));
+        if (!scope_try(maker->scope, kind, name.text, found, error))
             return false;
-        }
         if (kind == RESOURCE_CODEPAGE || maker->request.is_table || name.text[1] == '0')
             break;
         name.text[1] = '0';
     }
     return true;
-}
-
-static bool blame(const struct resource *resource, GError **error)
-{
-    g_prefix_error(error, "%s: ", resource->label);
-    return false;
 }
 
 static bool read_coded_font(struct maker *maker, GError **error)
@@ -79,7 +75,7 @@ static bool read_coded_font(struct maker *maker, GError **error)
 
     const struct field *index = span_need(resource->object, FIELD_CFI, 25, error);
     if (!index)
-        return blame(resource, error);
+        return resource_blame(resource, error);
     request->is_table = false;
     request->charset = name_at(index->data);
     request->codepage = name_at(index->data + 8);
@@ -130,7 +126,7 @@ static bool read_codepage(struct maker *maker, GError **error)
     if (!find(maker, RESOURCE_CODEPAGE, request->codepage, &resource, error))
         return false;
     if (resource && !foca_codepage(resource->object, &maker->codepage, error))
-        return blame(resource, error);
+        return resource_blame(resource, error);
     if (!find_encoding(maker, error))
         return false;
     if (maker->codepage.double_byte && request->coding == FONT_SINGLE_BYTE)
@@ -318,7 +314,7 @@ static bool read_charset(struct maker *maker, GError **error)
 
     g_autoptr(FocaCharset) charset = foca_charset(resource->object, maker->request.rotation, error);
     if (!charset || !make_glyphs(maker, charset, glyphs, error))
-        return blame(resource, error);
+        return resource_blame(resource, error);
     if (charset->raster) {
         use_raster(maker, resource->object, charset, glyphs);
         return true;
@@ -346,6 +342,9 @@ static bool make_font(struct maker *maker, GError **error)
     learn_facts(maker);
     if (!read_codepage(maker, error) || !read_charset(maker, error))
         return false;
+    for (unsigned code = 0; code < 256; code++)
+        if (font->unicode[code] < G_N_ELEMENTS(font->ascii_code))
+            font->ascii_code[font->unicode[code]] = code;
     if (font->underscore_width == 0) {
         font->underscore_below = font->size / 10;
         font->underscore_width = font->size / 20;
@@ -389,6 +388,8 @@ int font_code(const struct font *font, gunichar character)
 {
     if (character == ' ')
         return font->space;
+    if (character < 128 && font->unicode[font->ascii_code[character]] == character)
+        return font->ascii_code[character];
     for (int code = 0; code < 256; code++)
         if (font->unicode[code] == character)
             return code;

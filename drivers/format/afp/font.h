@@ -21,6 +21,7 @@ struct font_request {
 };
 
 void font_request_init(struct font_request *request);
+void font_request_table(struct font_request *request, const char *name);
 
 /* Lengths are in points. */
 struct font {
@@ -38,6 +39,7 @@ struct font {
     uint8_t space;           /* the code of the variable space */
     gunichar unicode[256];   /* 0 for a code that the font lacks */
     float advance[256];
+    uint8_t ascii_code[128]; /* a first guess for font_code */
 };
 
 /* The result lasts until scope_trim. */

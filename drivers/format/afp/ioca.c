@@ -2,7 +2,7 @@
 
 #include "drivers/format/afp/colour.h"
 #include "drivers/format/afp/fax.h"
-#include "drivers/media/image-files.h"
+#include "drivers/common/image-files.h"
 
 #define LONG_ITEM 0xFE
 #define MOST_BANDS 4

@@ -173,13 +173,13 @@ bool picture_draw(const struct picture *picture, const struct canvas *canvas,
     float across = to.width / picture->width, down = to.height / picture->height;
     bool trims = frame->mapping == MAP_TRIM || frame->mapping == MAP_CENTRE;
 
+    if (frame->coloured)
+        canvas_rule(canvas, 0, 0, limit.width, limit.height, frame->colour);
     for (const struct piece *given = picture->pieces; given; given = given->next) {
         struct piece piece = *given;
 
         piece.area = (struct area){to.x + piece.area.x * across, to.y + piece.area.y * down,
                                    piece.area.width * across, piece.area.height * down};
-        if (frame->coloured)
-            piece.colour = frame->colour;
         if (!trims || trim(canvas, &piece, limit, field))
             draw_piece(canvas, &piece);
     }

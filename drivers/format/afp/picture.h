@@ -60,7 +60,7 @@ struct frame {
     float width, height; /* of the area, whose corner is the canvas's origin; 0 for the picture's */
     struct point offset; /* of the picture within it, unless it is scaled or centred */
     unsigned mapping;
-    bool coloured; /* `colour` takes the place of a bilevel picture's own */
+    bool coloured; /* the area is filled with `colour` first */
     uint32_t colour;
 };
 

@@ -1,7 +1,7 @@
 #include "drivers/format/afp/ptoca.h"
 
 #include "drivers/format/afp/colour.h"
-#include "drivers/format/afp/typesetter.h"
+#include "drivers/format/afp/compositor.h"
 
 #define ESCAPE 0x2B
 #define CONTROL_CLASS 0xD3
@@ -16,7 +16,7 @@ struct settings {
 };
 
 struct reader {
-    struct typesetter setter;
+    struct compositor setter;
     struct settings now, initial;
     unsigned hiding; /* how many of the open suppressions are in force */
     bool open[256];
@@ -32,12 +32,12 @@ struct control {
 
 static float along_i(const struct reader *reader, int32_t units)
 {
-    return (float)units * typesetter_i_unit(&reader->setter);
+    return (float)units * compositor_i_unit(&reader->setter);
 }
 
 static float along_b(const struct reader *reader, int32_t units)
 {
-    return (float)units * typesetter_b_unit(&reader->setter);
+    return (float)units * compositor_b_unit(&reader->setter);
 }
 
 static bool absolute_baseline(struct reader *reader, struct control control)
@@ -54,13 +54,13 @@ static bool relative_baseline(struct reader *reader, struct control control)
 
 static bool absolute_inline(struct reader *reader, struct control control)
 {
-    return typesetter_move(&reader->setter, along_i(reader, s16(control.data)),
+    return compositor_move(&reader->setter, along_i(reader, s16(control.data)),
                            MARK_NOT_ABSOLUTE_MOVES, reader->error);
 }
 
 static bool relative_inline(struct reader *reader, struct control control)
 {
-    return typesetter_move(&reader->setter, reader->setter.i + along_i(reader, s16(control.data)),
+    return compositor_move(&reader->setter, reader->setter.i + along_i(reader, s16(control.data)),
                            MARK_NOT_RELATIVE_MOVES, reader->error);
 }
 
@@ -87,7 +87,7 @@ static bool begin_line(struct reader *reader, struct control control)
 
 static bool set_font(struct reader *reader, struct control control)
 {
-    return typesetter_select(&reader->setter, control.data[0], reader->error);
+    return compositor_select(&reader->setter, control.data[0], reader->error);
 }
 
 static bool set_orientation(struct reader *reader, struct control control)
@@ -95,7 +95,7 @@ static bool set_orientation(struct reader *reader, struct control control)
     unsigned i = u16(control.data) == DEFAULT ? 0 : angle_at(control.data);
     unsigned b = u16(control.data + 2) == DEFAULT ? i + 90 : angle_at(control.data + 2);
 
-    typesetter_orient(&reader->setter, i, b % 360);
+    compositor_orient(&reader->setter, i, b % 360);
     return true;
 }
 
@@ -117,7 +117,7 @@ static bool set_adjustment(struct reader *reader, struct control control)
 
 static bool transparent(struct reader *reader, struct control control)
 {
-    return typesetter_show(&reader->setter, control.data, control.length, reader->error);
+    return compositor_show(&reader->setter, control.data, control.length, reader->error);
 }
 
 static bool repeat(struct reader *reader, struct control control)
@@ -130,7 +130,7 @@ static bool repeat(struct reader *reader, struct control control)
     g_autofree uint8_t *text = g_malloc(total);
     for (size_t n = 0; n < total; n++)
         text[n] = control.data[2 + n % pattern];
-    return typesetter_show(&reader->setter, text, total, reader->error);
+    return compositor_show(&reader->setter, text, total, reader->error);
 }
 
 static float rule_width(struct control control, float unit)
@@ -142,7 +142,7 @@ static float rule_width(struct control control, float unit)
 
 static bool draw_rule(struct reader *reader, float i_extent, float b_extent)
 {
-    const struct typesetter *setter = &reader->setter;
+    const struct compositor *setter = &reader->setter;
 
     if (!setter->hidden)
         canvas_rule(&setter->axes, setter->i, (setter->b + setter->lift) * setter->b_sign, i_extent,
@@ -318,7 +318,7 @@ static bool read_data(struct reader *reader, struct parts *data, bool last)
             used = plain_length(reader, *data, last);
             if (used == 0)
                 return true;
-            if (!typesetter_show(&reader->setter, data->at, used, reader->error))
+            if (!compositor_show(&reader->setter, data->at, used, reader->error))
                 return false;
         }
         data->at += used;
@@ -334,7 +334,7 @@ bool ptoca_draw(const struct canvas *canvas, const struct environment *environme
     struct parts initial = environment->initial;
     g_autoptr(GByteArray) carried = g_byte_array_new();
 
-    typesetter_init(&reader.setter, canvas, environment);
+    compositor_init(&reader.setter, canvas, environment);
     reader.setter.field = fields.first;
     reader.initial = reader.now;
     if (initial.left >= 2 && initial.at[0] == ESCAPE && !read_data(&reader, &initial, true))

@@ -1,5 +1,7 @@
 #include "drivers/format/afp/scope.h"
 
+#include "drivers/common/image-files.h"
+
 #define MOST_NESTED 1000
 #define MOST_REMEMBERED_BYTES (32 * 1024 * 1024)
 #define ENTRY_OVERHEAD 4096
@@ -164,6 +166,12 @@ static struct resource *resource_new(struct fanfold_pool *pool, const struct kin
     return resource;
 }
 
+bool resource_blame(const struct resource *resource, GError **error)
+{
+    g_prefix_error(error, "%s: ", resource->label);
+    return false;
+}
+
 /* `named` is the field whose name counts: the BRS if there is one. */
 static void add_resources(struct scope *scope, struct span fields, const struct field *named)
 {
@@ -250,15 +258,6 @@ const struct resource *scope_inline(const struct scope *scope, enum resource_kin
     return count_off(scope, kind, &index);
 }
 
-static bool is_picture_file(GBytes *bytes)
-{
-    size_t size;
-    const char *data = g_bytes_get_data(bytes, &size);
-
-    return size > 4 && (memcmp(data, "\x89PNG", 4) == 0 || memcmp(data, "%PDF", 4) == 0 ||
-                        memcmp(data, "\xFF\xD8\xFF", 3) == 0);
-}
-
 /* The member may be wrapped as it would be in a print file. */
 static bool find_object(struct span fields, struct resource *resource, GError **error)
 {
@@ -275,11 +274,12 @@ static bool read_member(struct resource *resource, const char *path, GError **er
 {
     g_autoptr(GBytes) bytes = library_read(path, error);
     bool may_be_picture = resource->kind == RESOURCE_OVERLAY || resource->kind == RESOURCE_OBJECT;
+    enum fanfold_image_format format;
 
     if (!bytes)
         return false;
     resource->bytes = g_bytes_get_size(bytes);
-    if (may_be_picture && is_picture_file(bytes)) {
+    if (may_be_picture && image_file_kind(g_bytes_get_data(bytes, NULL), resource->bytes, &format)) {
         resource->file = g_steal_pointer(&bytes);
         fanfold_pool_on_free(resource->pool, (GDestroyNotify)g_bytes_unref, resource->file);
         return true;
@@ -313,7 +313,7 @@ const struct resource *scope_find(struct scope *scope, enum resource_kind kind, 
     pool_guard struct fanfold_pool *pool = fanfold_pool_new();
     resource = resource_new(pool, row, name, path);
     if (!read_member(resource, path, error)) {
-        g_prefix_error(error, "%s: ", resource->label);
+        resource_blame(resource, error);
         return NULL;
     }
     scope_remember(scope, key, strlen(key), resource, g_steal_pointer(&pool), resource->bytes);
@@ -343,4 +343,16 @@ void scope_trim(struct scope *scope)
         return;
     g_hash_table_remove_all(scope->remembered);
     scope->remembered_bytes = 0;
+}
+
+bool scope_try(struct scope *scope, enum resource_kind kind, const char *name,
+               const struct resource **found, GError **error)
+{
+    g_autoptr(GError) why = NULL;
+
+    *found = scope_find(scope, kind, name, &why);
+    if (*found || error_code(why) == FANFOLD_NOT_FOUND)
+        return true;
+    g_propagate_error(error, g_steal_pointer(&why));
+    return false;
 }

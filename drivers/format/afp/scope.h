@@ -12,6 +12,7 @@
 struct shelf {
     struct library *library;
     const struct codepage *codepage; /* of line data */
+    bool is_utf8;
     struct font_map *font_map;       /* read when it is first needed */
 };
 
@@ -47,6 +48,9 @@ struct resource {
     size_t bytes;
 };
 
+/* Puts the label before the message of `*error`, and is false. */
+bool resource_blame(const struct resource *resource, GError **error);
+
 /* Inline resource `index` of that kind, in the order of the data set; NULL past the last. */
 const struct resource *scope_inline(const struct scope *scope, enum resource_kind kind,
                                     size_t index);
@@ -55,6 +59,10 @@ const struct resource *scope_inline(const struct scope *scope, enum resource_kin
  * where it was looked for. */
 const struct resource *scope_find(struct scope *scope, enum resource_kind kind, const char *name,
                                   GError **error);
+
+/* The same, where it is no failure if there is none: `*found` is then NULL. */
+bool scope_try(struct scope *scope, enum resource_kind kind, const char *name,
+               const struct resource **found, GError **error);
 
 /* What has been made of resources, such as fonts, is kept under a key, until scope_trim. The
  * scope takes over a reference to `pool`, where the thing lives. */

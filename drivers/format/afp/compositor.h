@@ -4,6 +4,8 @@
 #include "drivers/format/afp/canvas.h"
 #include "drivers/format/afp/environment.h"
 
+#define DEFAULT_FONT 0xFF
+
 /* Which gaps an underscore or overstrike leaves out. */
 enum marking {
     MARK_ALL = 0x01,
@@ -13,12 +15,12 @@ enum marking {
 };
 
 /* Lengths are in points. The caller sets what it will, between calls. */
-struct typesetter {
+struct compositor {
     const struct canvas *space; /* whose origin is the top left corner of the text's area */
     const struct environment *environment;
     const struct field *field; /* what is being set, for messages */
 
-    struct canvas axes; /* x is I and y is B; see typesetter_orient */
+    struct canvas axes; /* x is I and y is B; see compositor_orient */
     float b_sign;       /* -1 where B runs against y */
     float i, b;
     float lift;         /* a temporary move of the baseline */
@@ -31,24 +33,24 @@ struct typesetter {
     uint16_t overstrike_code;
 };
 
-void typesetter_init(struct typesetter *setter, const struct canvas *space,
+void compositor_init(struct compositor *setter, const struct canvas *space,
                      const struct environment *environment);
 
-void typesetter_orient(struct typesetter *setter, unsigned i_angle, unsigned b_angle);
+void compositor_orient(struct compositor *setter, unsigned i_angle, unsigned b_angle);
 
 /* The unit of the I or the B axis. */
-float typesetter_i_unit(const struct typesetter *setter);
-float typesetter_b_unit(const struct typesetter *setter);
+float compositor_i_unit(const struct compositor *setter);
+float compositor_b_unit(const struct compositor *setter);
 
-/* Chooses a font of the environment by its local id; X'FF' is the first. */
-bool typesetter_select(struct typesetter *setter, uint8_t id, GError **error);
-bool typesetter_use(struct typesetter *setter, const struct font_request *request, GError **error);
+/* Chooses a font of the environment by its local id; DEFAULT_FONT is the first. */
+bool compositor_select(struct compositor *setter, uint8_t id, GError **error);
+bool compositor_use(struct compositor *setter, const struct font_request *request, GError **error);
 
 /* Moves along I. `kind` is the flag that keeps the gap from being marked. */
-bool typesetter_move(struct typesetter *setter, float i, enum marking kind, GError **error);
+bool compositor_move(struct compositor *setter, float i, enum marking kind, GError **error);
 
 /* Sets text in the font's own coding. */
-bool typesetter_show(struct typesetter *setter, const uint8_t *data, size_t length, GError **error);
+bool compositor_show(struct compositor *setter, const uint8_t *data, size_t length, GError **error);
 /* Sets valid UTF-8, whatever the font's coding. */
-bool typesetter_show_utf8(struct typesetter *setter, const char *text, size_t length,
+bool compositor_show_utf8(struct compositor *setter, const char *text, size_t length,
                           GError **error);

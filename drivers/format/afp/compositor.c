@@ -1,9 +1,8 @@
-#include "drivers/format/afp/typesetter.h"
+#include "drivers/format/afp/compositor.h"
 
 #include <math.h>
 
 #define RUN_MOST 256
-#define DEFAULT_FONT 0xFF
 #define STANDARD_TABLE "GT10"
 #define EDGE_SLACK 1.0F
 
@@ -20,14 +19,14 @@ struct run {
     size_t lacking;
 };
 
-void typesetter_init(struct typesetter *setter, const struct canvas *space,
+void compositor_init(struct compositor *setter, const struct canvas *space,
                      const struct environment *environment)
 {
-    *setter = (struct typesetter){.space = space, .environment = environment, .space_width = -1};
-    typesetter_orient(setter, 0, 90);
+    *setter = (struct compositor){.space = space, .environment = environment, .space_width = -1};
+    compositor_orient(setter, 0, 90);
 }
 
-void typesetter_orient(struct typesetter *setter, unsigned i_angle, unsigned b_angle)
+void compositor_orient(struct compositor *setter, unsigned i_angle, unsigned b_angle)
 {
     const struct measures *area = &setter->environment->text;
 
@@ -40,22 +39,22 @@ void typesetter_orient(struct typesetter *setter, unsigned i_angle, unsigned b_a
     setter->b_sign = b_angle == (i_angle + 90) % 360 ? 1 : -1;
 }
 
-static bool runs_across(const struct typesetter *setter)
+static bool runs_across(const struct compositor *setter)
 {
     return setter->axes.angle % 180 == setter->space->angle % 180;
 }
 
-float typesetter_i_unit(const struct typesetter *setter)
+float compositor_i_unit(const struct compositor *setter)
 {
     return runs_across(setter) ? setter->environment->text.unit_x : setter->environment->text.unit_y;
 }
 
-float typesetter_b_unit(const struct typesetter *setter)
+float compositor_b_unit(const struct compositor *setter)
 {
     return runs_across(setter) ? setter->environment->text.unit_y : setter->environment->text.unit_x;
 }
 
-bool typesetter_use(struct typesetter *setter, const struct font_request *request, GError **error)
+bool compositor_use(struct compositor *setter, const struct font_request *request, GError **error)
 {
     setter->font = font_load(setter->space->scope, request, error);
     if (!setter->font) {
@@ -67,7 +66,7 @@ bool typesetter_use(struct typesetter *setter, const struct font_request *reques
     return true;
 }
 
-bool typesetter_select(struct typesetter *setter, uint8_t id, GError **error)
+bool compositor_select(struct compositor *setter, uint8_t id, GError **error)
 {
     const GArray *fonts = setter->environment->fonts;
     struct font_request standard;
@@ -75,20 +74,18 @@ bool typesetter_select(struct typesetter *setter, uint8_t id, GError **error)
     for (size_t i = 0; i < fonts->len; i++) {
         const struct mapped_font *font = &g_array_index(fonts, struct mapped_font, i);
         if (font->id == id || id == DEFAULT_FONT)
-            return typesetter_use(setter, &font->request, error);
+            return compositor_use(setter, &font->request, error);
     }
     if (id != DEFAULT_FONT) {
         notes_add(setter->space->notes, setter->field->record, 0,
                   "no MCF maps font %u, so the default font prints in its place", id);
-        return typesetter_select(setter, DEFAULT_FONT, error);
+        return compositor_select(setter, DEFAULT_FONT, error);
     }
-    font_request_init(&standard);
-    standard.coded_font = (struct name){STANDARD_TABLE};
-    standard.is_table = true;
-    return typesetter_use(setter, &standard, error);
+    font_request_table(&standard, STANDARD_TABLE);
+    return compositor_use(setter, &standard, error);
 }
 
-static float baseline(const struct typesetter *setter)
+static float baseline(const struct compositor *setter)
 {
     return (setter->b + setter->lift) * setter->b_sign;
 }
@@ -98,7 +95,7 @@ static float natural_space(const struct font *font)
     return font->advance[font->space];
 }
 
-static float step(const struct typesetter *setter, const struct sort *sort)
+static float step(const struct compositor *setter, const struct sort *sort)
 {
     float advance = sort->advance;
 
@@ -109,7 +106,7 @@ static float step(const struct typesetter *setter, const struct sort *sort)
     return advance + setter->adjustment;
 }
 
-static struct fanfold_item *add_item(const struct typesetter *setter, const struct sort *sorts,
+static struct fanfold_item *add_item(const struct compositor *setter, const struct sort *sorts,
                                      size_t count)
 {
     const struct font *font = setter->font;
@@ -138,7 +135,7 @@ static struct fanfold_item *add_item(const struct typesetter *setter, const stru
 }
 
 /* A turned character hangs from the baseline, or has it run through its middle. */
-static void place_turned(const struct typesetter *setter, struct fanfold_item *item, float i,
+static void place_turned(const struct compositor *setter, struct fanfold_item *item, float i,
                          float advance)
 {
     const struct font *font = setter->font;
@@ -153,7 +150,7 @@ static void place_turned(const struct typesetter *setter, struct fanfold_item *i
     canvas_place(&turned, item, 0, 0);
 }
 
-static bool is_on_page(const struct typesetter *setter, float i)
+static bool is_on_page(const struct compositor *setter, float i)
 {
     const struct fanfold_page *page = setter->axes.page;
     struct point at = canvas_point(&setter->axes, i, baseline(setter));
@@ -162,7 +159,7 @@ static bool is_on_page(const struct typesetter *setter, float i)
            at.y < page->height + EDGE_SLACK;
 }
 
-static void note_losses(const struct typesetter *setter, const struct sort *sorts, size_t count,
+static void note_losses(const struct compositor *setter, const struct sort *sorts, size_t count,
                         float i)
 {
     size_t lost = 0;
@@ -177,7 +174,7 @@ static void note_losses(const struct typesetter *setter, const struct sort *sort
 }
 
 /* Sets characters that neither begin nor end with a blank as one item. Returns their width. */
-static float set_piece(const struct typesetter *setter, const struct sort *sorts, size_t count,
+static float set_piece(const struct compositor *setter, const struct sort *sorts, size_t count,
                        float i)
 {
     const struct font *font = setter->font;
@@ -199,7 +196,7 @@ static float set_piece(const struct typesetter *setter, const struct sort *sorts
 }
 
 /* How many characters from the first, which is no blank, one item can hold in their places. */
-static size_t piece_length(const struct typesetter *setter, const struct sort *sorts, size_t count)
+static size_t piece_length(const struct compositor *setter, const struct sort *sorts, size_t count)
 {
     const struct font *font = setter->font;
     bool odd_spaces = setter->space_width >= 0 && fabsf(setter->space_width - font->pitch) > 0.001F;
@@ -235,7 +232,7 @@ static struct sort sort_of_character(const struct font *font, gunichar character
     return (struct sort){character, font_face_advance(font, character), 0};
 }
 
-static void overstrike(const struct typesetter *setter, float from, float to)
+static void overstrike(const struct compositor *setter, float from, float to)
 {
     const struct font *font = setter->font;
     struct sort sort = font->coding == FONT_SINGLE_BYTE
@@ -261,7 +258,7 @@ static bool marks(uint8_t marking, enum marking gap)
 }
 
 /* `gap` is the flag that leaves this stretch out, or 0 for characters. */
-static void mark(const struct typesetter *setter, float from, float to, enum marking gap)
+static void mark(const struct compositor *setter, float from, float to, enum marking gap)
 {
     const struct font *font = setter->font;
     bool underscored = font->table && font->table->underscore && gap < MARK_NOT_ABSOLUTE_MOVES;
@@ -276,7 +273,7 @@ static void mark(const struct typesetter *setter, float from, float to, enum mar
         overstrike(setter, from, to);
 }
 
-static void mark_run(const struct typesetter *setter, const struct run *run, float i)
+static void mark_run(const struct compositor *setter, const struct run *run, float i)
 {
     for (size_t n = 0; n < run->count;) {
         bool blanks = run->sorts[n].unicode == ' ';
@@ -288,7 +285,7 @@ static void mark_run(const struct typesetter *setter, const struct run *run, flo
     }
 }
 
-static void set_run(struct typesetter *setter, struct run *run)
+static void set_run(struct compositor *setter, struct run *run)
 {
     const struct font *font = setter->font;
 
@@ -306,7 +303,7 @@ static void set_run(struct typesetter *setter, struct run *run)
     run->count = 0;
 }
 
-static inline void put(struct typesetter *setter, struct run *run, struct sort sort)
+static inline void put(struct compositor *setter, struct run *run, struct sort sort)
 {
     if (sort.unicode == 0) {
         sort = sort_of_code(setter->font, setter->font->space);
@@ -317,7 +314,7 @@ static inline void put(struct typesetter *setter, struct run *run, struct sort s
         set_run(setter, run);
 }
 
-static bool finish(struct typesetter *setter, struct run *run, size_t length, GError **error)
+static bool finish(struct compositor *setter, struct run *run, size_t length, GError **error)
 {
     set_run(setter, run);
     if (run->lacking > 0 && !setter->hidden)
@@ -326,12 +323,12 @@ static bool finish(struct typesetter *setter, struct run *run, size_t length, GE
     return canvas_charge(&setter->axes, length, setter->field, error);
 }
 
-static bool have_font(struct typesetter *setter, GError **error)
+static bool have_font(struct compositor *setter, GError **error)
 {
-    return setter->font || typesetter_select(setter, DEFAULT_FONT, error);
+    return setter->font || compositor_select(setter, DEFAULT_FONT, error);
 }
 
-bool typesetter_move(struct typesetter *setter, float i, enum marking kind, GError **error)
+bool compositor_move(struct compositor *setter, float i, enum marking kind, GError **error)
 {
     if (!setter->hidden && (marks(setter->underscore, kind) || marks(setter->overstrike, kind))) {
         if (!have_font(setter, error))
@@ -342,7 +339,7 @@ bool typesetter_move(struct typesetter *setter, float i, enum marking kind, GErr
     return canvas_charge(&setter->axes, 0, setter->field, error);
 }
 
-static void put_utf16(struct typesetter *setter, struct run *run, const uint8_t *data,
+static void put_utf16(struct compositor *setter, struct run *run, const uint8_t *data,
                       size_t length)
 {
     for (size_t at = 0; at + 2 <= length; at += 2) {
@@ -357,7 +354,7 @@ static void put_utf16(struct typesetter *setter, struct run *run, const uint8_t 
     run->lacking += length % 2;
 }
 
-bool typesetter_show(struct typesetter *setter, const uint8_t *data, size_t length, GError **error)
+bool compositor_show(struct compositor *setter, const uint8_t *data, size_t length, GError **error)
 {
     struct run run;
 
@@ -377,7 +374,7 @@ bool typesetter_show(struct typesetter *setter, const uint8_t *data, size_t leng
         break;
     case FONT_UTF8: {
         g_autofree char *valid = g_utf8_make_valid((const char *)data, (gssize)length);
-        return typesetter_show_utf8(setter, valid, strlen(valid), error);
+        return compositor_show_utf8(setter, valid, strlen(valid), error);
     }
     case FONT_DOUBLE_BYTE:
         notes_add(setter->axes.notes, setter->field->record, length / 2,
@@ -387,7 +384,7 @@ bool typesetter_show(struct typesetter *setter, const uint8_t *data, size_t leng
     return finish(setter, &run, length, error);
 }
 
-bool typesetter_show_utf8(struct typesetter *setter, const char *text, size_t length,
+bool compositor_show_utf8(struct compositor *setter, const char *text, size_t length,
                           GError **error)
 {
     struct run run;
