@@ -189,9 +189,10 @@ bool stacker_open_group(struct stacker *stacker, struct fanfold_group *group, co
     const uint64_t found = part_pages(part);
     if (found < *pages) {
         error_set(error, FANFOLD_BAD_DATA,
-                  "%s is damaged: it has %" PRIu64 " of the %" PRIu64 " pages that were stacked; "
-                  "print the output again from its start",
+                  "%s is damaged: it has %" PRIu64 " of the %" PRIu64 " pages that were stacked",
                   part->path, found, *pages);
+        stacker->printer->message(stacker->printer, NULL, FSI_WARNING, (*error)->message);
+        stacker->has_swept = false;
         part_free(part);
         return false;
     }
