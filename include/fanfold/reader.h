@@ -7,6 +7,7 @@
 #define FANFOLD_READER_H
 
 #include <fanfold/client.h>
+#include <fanfold/symbols.h>
 
 struct fanfold_reader;
 
@@ -33,6 +34,9 @@ struct fanfold_reader_options {
     const char *name;    /* of the deck, for messages */
     char msgclass;       /* for jobs that name none */
     const char *symlist; /* the symbols to pass to each job: "A,B", or "*" for all */
+    /* Symbols that every job gets besides: JCL symbols, SYS_CORR_USRDATA and SYS_JOB_NOTIFY. */
+    const struct fanfold_symbol *symbols;
+    size_t symbol_count;
     /* ENCODING, RECFM and LRECL. Without them records are UTF-8 cards, and a file is detected. */
     const struct fanfold_attrs *attrs;
 
@@ -63,7 +67,7 @@ FANFOLD_API enum fanfold_result fanfold_reader_put_file(struct fanfold_reader *r
 FANFOLD_API enum fanfold_result fanfold_reader_end_job(struct fanfold_reader *reader,
                                                        char job_id[9]);
 
-/* Waits until every job submitted so far has ended. Other calls on the client wait meanwhile. */
+/* Waits until every job submitted so far has ended. */
 FANFOLD_API enum fanfold_result fanfold_reader_wait(struct fanfold_reader *reader);
 
 /* Submits the job that is being written, if any, and frees the reader. If the program dies

@@ -13,11 +13,11 @@ struct jcl {
     /* Never held while the catalogue is called. */
     GMutex lock;
     GCond job_ended;
-    GHashTable *tickets;  /* a job's key to its struct ticket, until the job ends */
-    GHashTable *steps;    /* the token of a running step to its struct step_symbols */
-    unsigned running;     /* jobs */
-    unsigned uninitiated; /* of them, started tasks and TSO jobs, which take no initiator */
-    bool stopping;
+    GHashTable *tickets;          /* a job's key to its struct ticket, until the job ends */
+    GHashTable *steps;            /* the token of a running step to its struct step_symbols */
+    unsigned running;             /* jobs */
+    _Atomic unsigned uninitiated; /* of them, started tasks and TSO jobs, which take no initiator */
+    _Atomic bool stopping;
 
     GAsyncQueue *news; /* for the dispatcher: the key of each job that it should look at */
 };

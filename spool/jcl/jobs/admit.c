@@ -249,6 +249,9 @@ struct ticket *admit_job(struct jcl *jcl, const struct arrival *arrival, GError 
         return NULL;
     bool converted = details->phase != PHASE_UNCONVERTED && arrival->fate != ARRIVAL_DELETE &&
                      plan->typrun != TYPRUN_COPY;
+    ticket->job->class = job->class;
+    ticket->job->priority = job->priority;
+    ticket->job->held = job->held && details->phase != PHASE_NOT_TO_RUN;
     ticket->remarks = g_strdup(converted ? plan->messages->str : "");
 
     /* Until a job that is not to run has ended, a crash throws it away. */
@@ -266,8 +269,8 @@ struct ticket *admit_job(struct jcl *jcl, const struct arrival *arrival, GError 
         ticket_withdraw(jcl, ticket);
         return NULL;
     }
-    if (!ticket->ended)
-        ticket_release(jcl, ticket);
+    if (details->phase != PHASE_NOT_TO_RUN)
+        ticket_release(jcl, ticket, true);
     return g_steal_pointer(&ticket);
 }
 
@@ -304,7 +307,7 @@ static bool convert_released(struct jcl *jcl, struct ticket *ticket, GError **er
     details->phase = PHASE_CONVERTED;
     if (!log_queued(jcl, job, plan, error) || !record(jcl, job, 0, details, plan, error))
         return false;
-    ticket_release(jcl, ticket);
+    ticket_release(jcl, ticket, true);
     return true;
 }
 

@@ -331,8 +331,8 @@ bool reader_put(struct reader *reader, const void *record, size_t length, GError
 
     if (length > FANFOLD_READER_MOST_RECORD_BYTES) {
         error_set(error, FANFOLD_LIMIT,
-                  "record %u has %zu bytes, and the reader takes 32,760 at most: split it",
-                  reader->line, length);
+                  "record %u is longer than the 32,760 bytes that the reader takes: split it",
+                  reader->line);
         abandon(reader);
         /* The scanner still counts the line. */
         scanner_put(reader->scanner, "", 0, NULL);
@@ -376,6 +376,12 @@ bool reader_end_job(struct reader *reader, GError **error)
 {
     take_symbols(reader);
     return reader_finish(reader, error);
+}
+
+void reader_drop_job(struct reader *reader)
+{
+    abandon(reader);
+    scanner_end(reader->scanner, NULL);
 }
 
 bool reader_check_found(struct reader *reader, GError **error)

@@ -41,5 +41,7 @@ struct fanfold_attrs *reader_hints(const struct fanfold_attrs *attrs);
 /* ENDREQ, and the end of the stream. */
 bool reader_end_job(struct reader *reader, GError **error);
 bool reader_finish(struct reader *reader, GError **error);
+/* Throws away the job that is being read, for a source that broke off. */
+void reader_drop_job(struct reader *reader);
 /* Fails with FANFOLD_BAD_DATA if no JOB statement has come since the last call. */
 bool reader_check_found(struct reader *reader, GError **error);

@@ -69,12 +69,13 @@ struct ticket *ticket_claim(struct jcl *jcl, int64_t job)
     return ticket_ref(ticket);
 }
 
-void ticket_release(struct jcl *jcl, struct ticket *ticket)
+void ticket_release(struct jcl *jcl, struct ticket *ticket, bool wake)
 {
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&jcl->lock);
 
     ticket->claimed = false;
-    jcl_wake(jcl, ticket->job->key);
+    if (wake || ticket->cancelled)
+        jcl_wake(jcl, ticket->job->key);
 }
 
 void ticket_watch(struct jcl *jcl, int *slot, int fd)

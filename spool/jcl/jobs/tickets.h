@@ -41,7 +41,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Ticket, ticket_unref)
 /* Each gives a reference, or NULL. */
 struct ticket *ticket_find(struct jcl *jcl, int64_t job);
 struct ticket *ticket_claim(struct jcl *jcl, int64_t job);
-void ticket_release(struct jcl *jcl, struct ticket *ticket);
+/* With `wake`, the dispatcher looks at the job. */
+void ticket_release(struct jcl *jcl, struct ticket *ticket, bool wake);
 
 /* Sets `alarm` or `waiter`. */
 void ticket_watch(struct jcl *jcl, int *slot, int fd);

@@ -1,0 +1,74 @@
+/* The reader and the initiators as a part of the server, and the submission of a whole deck. */
+#include "spool/jcl/dispatcher.h"
+#include "spool/jcl/files/intake.h"
+#include "spool/jcl/jobs/reader.h"
+
+static bool start(struct server *server, GError **error)
+{
+    struct jcl_settings *settings = jcl_settings_read(server->config, error);
+
+    if (!settings)
+        return false;
+
+    struct jcl *jcl = server->jcl = g_new0(struct jcl, 1);
+    jcl->server = server;
+    jcl->spool = server->spool;
+    jcl->settings = settings;
+    g_mutex_init(&jcl->lock);
+    g_cond_init(&jcl->job_ended);
+    jcl->tickets =
+        g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, (GDestroyNotify)ticket_unref);
+    jcl->steps = g_hash_table_new(g_str_hash, g_str_equal);
+    jcl->news = g_async_queue_new_full(g_free);
+    return server->throwaway || dispatcher_start(jcl, error);
+}
+
+static void stop(struct server *server)
+{
+    dispatcher_stop(server->jcl);
+}
+
+const struct server_part jcl_part = {jcl_statements, start, stop};
+
+/* From the ticket, since a job that has ended may be printed and gone already. */
+static void add_job(void *context, struct ticket *ticket)
+{
+    GPtrArray *jobs = context;
+
+    if (!ticket)
+        return;
+
+    struct job *job = g_memdup2(ticket->job, sizeof *job);
+    bool ended = ticket->ended;
+    job->name = g_strdup(job->name);
+    job->owner = g_strdup(job->owner);
+    job->origin = g_strdup(job->origin);
+    job->tag = g_strdup(job->tag);
+    job->attrs = fanfold_attrs_copy(job->attrs);
+    job->retcode = ended ? g_strdup(ticket->retcode) : NULL;
+    job->state = ended ? JOB_OUTPUT : JOB_INPUT;
+    job->abnormal = ended && ticket->failed;
+    g_ptr_array_add(jobs, job);
+}
+
+GPtrArray *jcl_submit(struct jcl *jcl, const struct caller *caller, const struct jcl_deck *deck,
+                      GError **error)
+{
+    g_autoptr(GPtrArray) jobs = g_ptr_array_new_with_free_func((GDestroyNotify)job_free);
+    struct reader_options options = {.name = deck->name,
+                                     .msgclass = deck->msgclass,
+                                     .symbols = deck->symbols,
+                                     .submitted = add_job,
+                                     .context = jobs};
+    g_autoptr(Reader) reader = reader_open(jcl, caller, &options, error);
+
+    if (!reader)
+        return NULL;
+
+    g_autoptr(FanfoldAttrs) hints = reader_hints(deck->attrs);
+    g_autoptr(Intake) intake = intake_new(deck->name, hints, &reader_sink, reader);
+    if (!intake_feed(intake, deck->data, deck->size, error) || !intake_finish(intake, error) ||
+        !reader_finish(reader, error) || !reader_check_found(reader, error))
+        return NULL;
+    return g_steal_pointer(&jobs);
+}
