@@ -25,6 +25,11 @@ static cups_dest_t *find_queue(struct remote *remote, GError **error)
     }
 
     cups_dest_t *queue = cupsGetNamedDest(http, parts[0], parts[0] ? parts[1] : NULL);
+
+    /* For a printer that CUPS has only discovered, asking about it makes a queue. */
+    if (queue && !cupsGetOption("printer-uri-supported", queue->num_options, queue->options))
+        cupsFreeDestInfo(cupsCopyDestInfo(http, queue));
+
     bool broken = httpError(http) != 0 || cupsLastError() == IPP_STATUS_ERROR_SERVICE_UNAVAILABLE;
 
     /* libcups may have made the connection again, with no check of the certificate. */

@@ -120,7 +120,6 @@ static void close_receipt(struct sender *sender, unsigned pages)
 
     g_clear_pointer(&sender->receipt, receipt_free);
     g_clear_pointer(&sender->batch, batch_unref);
-    g_clear_pointer(&sender->failure, g_free);
     sender->cancel_sent = false;
 }
 
@@ -149,12 +148,22 @@ static unsigned pages_that_count(struct sender *sender, const struct job_report 
     return sender->batch->setup.duplex == FANFOLD_SIMPLEX ? pages : pages - pages % 2;
 }
 
+/* Why a job that printed nothing counts against its batch; NULL if it does not. Free it. */
+static char *take_failure(struct sender *sender, const struct job_report *report)
+{
+    if (sender->failure || sender->cancel_sent)
+        return g_steal_pointer(&sender->failure);
+    if (report->state == JOB_CANCELLED)
+        return g_strdup("the job was cancelled at the printer");
+    return report->state == JOB_FAILED ? g_strdup(report->remark) : NULL;
+}
+
 static void conclude(struct sender *sender, const struct job_report *report)
 {
     g_autoptr(Batch) batch = sender->batch ? batch_ref(sender->batch) : NULL;
-    g_autofree char *failure = g_steal_pointer(&sender->failure);
+    g_autofree char *failure = take_failure(sender, report);
     unsigned pages = pages_that_count(sender, report);
-    bool ours = sender->cancel_sent || !sender->receipt->whole;
+    bool by_hand = report->state == JOB_CANCELLED && !sender->cancel_sent && sender->receipt->whole;
 
     if (batch && pages > 0 && report->state == JOB_PRINTED && report->remark)
         warn_owner(sender, batch, report->remark);
@@ -163,15 +172,15 @@ static void conclude(struct sender *sender, const struct job_report *report)
     if (pages > 0) {
         sender->retry_ms = 0;
         g_clear_pointer(&sender->complaint, g_free);
-    } else if (!batch || watch_is_called_off(sender->watch)) {
-        return;
-    } else if (failure || (report->state == JOB_FAILED && !ours)) {
-        count_failure(sender, batch, failure ? failure : report->remark);
-    } else if (report->state == JOB_CANCELLED && !ours) {
-        refuse(sender, "the job was cancelled at the printer");
-    } else if (report->remark && !ours) {
-        watch_note(sender->watch, FSI_INFO, "%s is sent again: %s", batch->title, report->remark);
     }
+    if (pages > 0 || !batch || watch_is_called_off(sender->watch))
+        return;
+    if (by_hand)
+        refuse(sender, failure);
+    else if (failure)
+        count_failure(sender, batch, failure);
+    else if (report->state == JOB_LOST && report->remark)
+        watch_note(sender->watch, FSI_INFO, "%s is sent again: %s", batch->title, report->remark);
 }
 
 /* ---- A job at the printer ---- */

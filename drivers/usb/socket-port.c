@@ -170,6 +170,16 @@ static size_t tcp_in_transit(void *self)
     return size;
 }
 
+/* A reset means that data was left unread. If all of it had arrived, this counts against the job,
+ * or a printer that always ends so would print it for ever. Our FIN counts as a byte. */
+static bool fail_reset(struct tcp *tcp, GError **error)
+{
+    const char *cause = g_strerror(errno);
+
+    return fail(error, tcp_in_transit(tcp) > 1 ? FANFOLD_IO : FANFOLD_BAD_DATA,
+                "%s port %s hung up before the end of the job: %s", tcp->host, tcp->service, cause);
+}
+
 static bool tcp_finish(void *self, GError **error)
 {
     struct tcp *tcp = self;
@@ -179,11 +189,8 @@ static bool tcp_finish(void *self, GError **error)
     while (unsent > 0 ||
            (!tcp->hung_up && !watch_is_called_off(tcp->watch) &&
             g_get_monotonic_time() - tcp->moved < MIN(tcp->timeout, MOST_HANG_UP_WAIT))) {
-        /* A reset means that it left data unread. A printer that always ends so must not be sent
-         * the job for ever, so this counts against the job. */
         if (!await(tcp, 0))
-            return fail(error, FANFOLD_BAD_DATA, "%s port %s hung up before the end of the job: %s",
-                        tcp->host, tcp->service, g_strerror(errno));
+            return fail_reset(tcp, error);
         if (tcp_in_transit(tcp) < unsent)
             tcp->moved = g_get_monotonic_time();
         unsent = tcp_in_transit(tcp);
