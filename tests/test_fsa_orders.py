@@ -204,20 +204,31 @@ def test_intervention_empties_the_path_before_the_mount(jes):
     jes.start(**PRINTER).submit(listing(5))
     jes.feed(5)
     setup = j.prefixed("intervention", required=0x20, update=0x20, forms="CHECKS")
-    assert jes.order(j.INTERVENTION, **setup)["code"] == 0
+    assert jes.insist(j.INTERVENTION, **setup)["code"] == 0
     assert "mount CHECKS with 0 pages in the path" in jes.log()
 
 
 def test_normal_stop_finishes_the_group_and_takes_no_other(jes):
-    jes.start(**PRINTER).submit(listing(20, "A"), listing(20, "B"))
-    jes.submit(listing(1, "C"))
+    def stop_at_second_data_set(message):
+        if message["kind"] == "getds" and jes.datasets[1].state == "out":
+            jes.send("order", **{"order.id": j.STOP_DEVICE, "order.stop": j.NORMAL})
+            jes.spy = None
+
+    jes.start(PAPERPATH=3).submit(listing(5, "A"), listing(5, "B"), listing(5, "C"))
+    jes.submit(listing(1, "D"))
+    jes.spy = stop_at_second_data_set
+    assert jes.response()["device"] == 0x40
+    assert jes.labels() == span("A", 1, 5) + span("B", 1, 5) + span("C", 1, 5)
+    assert jes.datasets[4].state == "ready" and not jes.datasets[4].releases
+
+
+def test_an_order_that_waits_for_a_slow_stacker_makes_way_for_others(jes):
+    jes.start(**PRINTER).submit(listing(5))
     jes.feed(1)
-    jes.send("order", **{"order.id": j.STOP_DEVICE, "order.stop": j.NORMAL})
-    jes.send("order", **{"order.id": j.SET}, **j.prefixed("set", flags=0x100, control="FEED -1"))
-    assert jes.response()["flags"] & j.ENVIRONMENTAL and jes.response()["code"] == 0
-    assert jes.stop_device()["device"] == 0x40
-    assert jes.labels() == span("A", 1, 20) + span("B", 1, 20)
-    assert jes.datasets[3].state == "ready" and not jes.datasets[3].releases
+    response = jes.order(j.STOP_DEVICE, **{"order.stop": j.NORMAL})
+    assert response["code"] and response["flags"] & j.ENVIRONMENTAL and response["page"] == 1
+    jes.submit(listing(1, "B"))
+    assert jes.finish() == span("PAGE", 1, 5) + ["B-1"]
 
 
 def test_unknown_key_is_no_device_failure(jes):

@@ -10,6 +10,8 @@
 
 /* How long an order waits for a driver's callback that stays pending. */
 #define PATIENCE (10 * G_USEC_PER_SEC)
+/* And for the stacker, which may take hours. JES gives that order again. */
+#define STACKER_PATIENCE G_USEC_PER_SEC
 /* And an abnormal stop for its checkpoint. */
 #define LAST_CHECKPOINT_PATIENCE (3 * G_USEC_PER_SEC)
 
@@ -40,14 +42,16 @@ static bool wait_for_stacker(struct fsa *fsa, struct fsi_response *response)
     fsa->emptying = true;
     if (fsa->condition != FANFOLD_DEVICE_READY)
         return not_now(response, fsa->condition_reason);
-    return (fsa->halted || fsa->at_end_of_data) && not_now(response, "the printer is halted");
+    if (fsa->halted || fsa->at_end_of_data)
+        return not_now(response, "the printer is halted");
+    return fsa_is_due(fsa, fsa->order_time + STACKER_PATIENCE) &&
+           not_now(response, "the paper path is still running out");
 }
 
 static bool start_device(struct fsa *fsa, const struct fsi_order *order,
                          struct fsi_response *response)
 {
     fsa->started = fsa->started || device_open(fsa);
-    fsa->draining = false;
     *response = path_describe(fsa);
     if (!fsa->started) {
         response->code = CODE_FAILED;
@@ -180,7 +184,7 @@ bool orders_obey(struct fsa *fsa, const struct mail *mail)
     inbox_publish(&fsa->inbox, &observed);
     inbox_drop_order(&fsa->inbox);
     fsa->order_time = 0;
-    fsa->order_set = fsa->emptying = false;
+    fsa->order_set = fsa->emptying = fsa->draining = false;
     fsa->disconnected = mail->order->id == FSI_ORDER_STOP_FSA;
     if (fsa->disconnected)
         fsi_disconnect(fsa->fsi, FSI_DISCONNECT_NORMAL);

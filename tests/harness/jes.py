@@ -318,6 +318,12 @@ class Jes:
         self.send("order", fsa, **{"order.id": order}, **fields)
         return self.response()
 
+    def insist(self, order, **fields):
+        """For the orders that wait for the stacker, but only for a second at a time."""
+        while "still running out" in (response := self.order(order, **fields)).get("reason", ""):
+            pass
+        return response
+
     def synch(self, **fields):
         response = self.order(SYNCH, **prefixed("synch", **{"to": 0, **fields}))
         if fields.get("interrupt", 0) & COMPLETE and fields.get("flags", 0) & END_OF_GROUP:
@@ -328,7 +334,7 @@ class Jes:
         return self.order(SET, **prefixed("set", flags=0x100, control=key))
 
     def stop_device(self, how=NORMAL):
-        return self.order(STOP_DEVICE, **{"order.stop": how})
+        return self.insist(STOP_DEVICE, **{"order.stop": how})
 
     # ---- The recorder ----
 
@@ -347,7 +353,7 @@ class Jes:
         while self.waiting():
             self.until(lambda: not any(item.state == "ready" for item in self.waiting()) or any(
                 group.paused for group in self.groups))
-            self.order(INTERVENTION, **prefixed("intervention", required=0, forms="STD"))
+            self.insist(INTERVENTION, **prefixed("intervention", required=0, forms="STD"))
             self.requeue()
         return self.labels()
 
