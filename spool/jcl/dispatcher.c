@@ -167,7 +167,8 @@ static void *dispatch(void *data)
             g_free(key);
         }
         convert_released_jobs(jcl);
-        start_jobs(jcl);
+        if (!jcl->paused)
+            start_jobs(jcl);
     }
     return NULL;
 }

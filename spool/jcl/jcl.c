@@ -1,7 +1,14 @@
 /* The reader and the initiators as a part of the server, and the submission of a whole deck. */
+#include "spool/console/console.h"
+#include "spool/jcl/commands.h"
 #include "spool/jcl/dispatcher.h"
 #include "spool/jcl/files/intake.h"
 #include "spool/jcl/jobs/reader.h"
+
+static bool cancel(struct server *server, int64_t job, GError **error)
+{
+    return jcl_cancel(server->jcl, job, error);
+}
 
 static bool start(struct server *server, GError **error)
 {
@@ -20,6 +27,8 @@ static bool start(struct server *server, GError **error)
         g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, (GDestroyNotify)ticket_unref);
     jcl->steps = g_hash_table_new(g_str_hash, g_str_equal);
     jcl->news = g_async_queue_new_full(g_free);
+    console_add_commands(server->console, jcl_commands);
+    console_set_canceller(server->console, JCL_ORIGIN, cancel);
     return server->throwaway || dispatcher_start(jcl, error);
 }
 

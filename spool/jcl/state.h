@@ -17,6 +17,7 @@ struct jcl {
     GHashTable *steps;            /* the token of a running step to its struct step_symbols */
     unsigned running;             /* jobs */
     _Atomic unsigned uninitiated; /* of them, started tasks and TSO jobs, which take no initiator */
+    _Atomic bool paused;          /* by $P: no job starts */
     _Atomic bool stopping;
 
     GAsyncQueue *news; /* for the dispatcher: the key of each job that it should look at */

@@ -2,6 +2,7 @@
 #include "spool/jcl/convert/convert.h"
 
 #include "lib/text.h"
+#include "spool/jcl/convert/branches.h"
 #include "spool/jcl/convert/interpret.h"
 #include "spool/jcl/convert/overrides.h"
 
@@ -33,9 +34,7 @@ struct converter {
 
     struct frame *frame;
     struct passage *passage;
-    struct choice *choice;
-    bool in_then;
-    GArray *open_ifs; /* their places */
+    struct branches branches;
 
     unsigned statements, cards, calls, includes;
     bool stopped; /* at a limit, or at the null statement */
@@ -48,16 +47,9 @@ static const struct source_item *item_at(const struct passage *passage, unsigned
     return &g_array_index(passage->source->items, struct source_item, index);
 }
 
-static void refuse(const struct reading *reading, const char *message)
-{
-    struct place place = reading_operation_place(reading);
-
-    plan_error(reading->plan, &place, "%s", message);
-}
-
 static void stop(struct converter *converter, const struct reading *reading, const char *message)
 {
-    refuse(reading, message);
+    reading_refuse(reading, message);
     converter->stopped = true;
 }
 
@@ -101,11 +93,12 @@ static void read_jcllib(struct converter *converter, struct reading *reading)
     const struct parameter *order = parameters_get(parameters, "ORDER");
 
     if (converter->jcllib || converter->plan->steps->len > 0) {
-        refuse(reading, "IEFC019I MISPLACED JCLLIB STATEMENT: give one, before the first EXEC");
+        reading_refuse(reading,
+                       "IEFC019I MISPLACED JCLLIB STATEMENT: give one, before the first EXEC");
         return;
     }
     if (!order) {
-        refuse(reading, "IEFC632I JCLLIB NAMES NO LIBRARY: add ORDER=(library,...)");
+        reading_refuse(reading, "IEFC632I JCLLIB NAMES NO LIBRARY: add ORDER=(library,...)");
         return;
     }
 
@@ -128,7 +121,7 @@ static void read_include(struct converter *converter, struct reading *reading)
     struct passage group;
 
     if (!member) {
-        refuse(reading, "IEFC632I INCLUDE NAMES NO MEMBER: add MEMBER=name");
+        reading_refuse(reading, "IEFC632I INCLUDE NAMES NO MEMBER: add MEMBER=name");
     } else if (converter->includes == MOST_NESTING) {
         stop(converter, reading,
              "IEFC005I INCLUDE GROUPS NEST MORE THAN 15 DEEP, WHICH IS THE LIMIT: see whether one "
@@ -164,7 +157,8 @@ static void define_procedure(struct converter *converter, struct reading *readin
                   "with // PEND");
     }
     if (!is_jcl_name(reading->statement->name))
-        refuse(reading, "IEFC662I INVALID LABEL: an in-stream PROC needs a name, from column 3");
+        reading_refuse(reading,
+                       "IEFC662I INVALID LABEL: an in-stream PROC needs a name, from column 3");
     else if (!g_hash_table_contains(converter->procedures, reading->statement->name))
         g_hash_table_insert(converter->procedures, reading->statement->name,
                             g_memdup2(&procedure, sizeof procedure));
@@ -177,7 +171,8 @@ static void read_proc(struct converter *converter, struct reading *reading)
         return;
     }
     if (converter->frame->target.step) {
-        refuse(reading, "IEFC019I MISPLACED PROC STATEMENT: end the procedure before it with PEND");
+        reading_refuse(reading,
+                       "IEFC019I MISPLACED PROC STATEMENT: end the procedure before it with PEND");
         return;
     }
 
@@ -192,23 +187,10 @@ static void read_proc(struct converter *converter, struct reading *reading)
 static void read_pend(struct converter *converter, struct reading *reading)
 {
     if (converter->frame->depth == 0)
-        refuse(reading, "IEFC019I MISPLACED PEND STATEMENT: no PROC comes before it; take it out");
+        reading_refuse(reading,
+                       "IEFC019I MISPLACED PEND STATEMENT: no PROC comes before it; take it out");
     else
         converter->passage->at = converter->passage->end;
-}
-
-/* Reports the IF statements that were opened after `outside` and not closed. */
-static void close_choices(struct converter *converter, const struct choice *outside)
-{
-    for (; converter->choice != outside; converter->choice = converter->choice->outer) {
-        unsigned last = converter->open_ifs->len - 1;
-
-        if (!converter->stopped || converter->plan->errors == 0)
-            plan_error(converter->plan, &g_array_index(converter->open_ifs, struct place, last),
-                       "IEFC022I ENDIF MISSING: close this IF with // ENDIF");
-        g_array_set_size(converter->open_ifs, last);
-        converter->in_then = converter->choice->in_outer_then;
-    }
 }
 
 static void expand(struct converter *converter, const char *name, struct passage *procedure,
@@ -216,7 +198,7 @@ static void expand(struct converter *converter, const char *name, struct passage
 {
     struct frame *outer = converter->frame;
     struct frame frame = {outer->depth ? outer->name : name, name, ++converter->calls,
-                          outer->depth + 1, .choice_outside = converter->choice};
+                          outer->depth + 1, .choice_outside = converter->branches.choice};
 
     values_enter(converter->values);
     for (unsigned i = 1; i < parameters->len; i++) {
@@ -226,7 +208,7 @@ static void expand(struct converter *converter, const char *name, struct passage
     }
     converter->frame = &frame;
     walk(converter, procedure);
-    close_choices(converter, frame.choice_outside);
+    branches_close(&converter->branches, converter->plan, frame.choice_outside);
     converter->frame = outer;
     values_leave(converter->values);
 }
@@ -252,7 +234,8 @@ static void call_procedure(struct converter *converter, struct reading *reading,
                 called->value, defined ? "INSTREAM PROCEDURE DEFINITION" : procedure.source->name);
         expand(converter, name, &procedure, parameters);
         if (plan->steps->len == target->first && plan->errors == 0)
-            refuse(reading, "IEFC607I THE PROCEDURE HAS NO STEPS: give it an EXEC statement");
+            reading_refuse(reading,
+                           "IEFC607I THE PROCEDURE HAS NO STEPS: give it an EXEC statement");
     }
 
     target->end = plan->steps->len;
@@ -279,8 +262,8 @@ static void add_step(struct converter *converter, struct reading *reading, const
     step->caller = frame->caller;
     step->place = reading_name_place(reading);
     step->scope.call = frame->call;
-    step->choice = converter->choice;
-    step->in_then = converter->in_then;
+    step->choice = converter->branches.choice;
+    step->in_then = converter->branches.in_then;
     step->exports = converter->plan->exports->len;
     step->parameters = g_array_ref(parameters);
     frame->target = (struct target){step};
@@ -303,8 +286,9 @@ static void read_exec(struct converter *converter, struct reading *reading)
         add_step(converter, reading, name, parameters);
     } else {
         if (!reading->statement->fault && converter->plan->errors == errors)
-            refuse(reading,
-                   "IEFC632I EXEC NAMES NOTHING TO RUN: start with PGM=name or a procedure's name");
+            reading_refuse(
+                reading,
+                "IEFC632I EXEC NAMES NOTHING TO RUN: start with PGM=name or a procedure's name");
         /* The DDs that follow are passed over, so that one fault gives one message. */
         converter->frame->target = (struct target){.overriding = true};
     }
@@ -328,48 +312,17 @@ static void read_output(struct converter *converter, struct reading *reading)
 
 static void read_if(struct converter *converter, struct reading *reading)
 {
-    struct plan_view view = {converter->plan, scope_here(converter)};
-    struct step_history history = plan_history(&view, NULL);
-    struct place place = reading_operation_place(reading);
-    struct choice *choice = g_new0(struct choice, 1);
-    g_autoptr(GError) error = NULL;
-    size_t offset;
-
-    *choice = (struct choice){NULL, view.scope, converter->choice, converter->in_then};
-    g_ptr_array_add(converter->plan->choices, choice);
-    g_array_append_val(converter->open_ifs, place);
-    converter->choice = choice;
-    converter->in_then = true;
-
-    if (converter->open_ifs->len > MOST_NESTING)
-        stop(converter, reading,
-             "IEFC014I IF STATEMENTS NEST MORE THAN 15 DEEP, WHICH IS THE LIMIT: join the tests "
-             "with &");
-    if (reading->statement->fault || !reading_substitute(reading))
-        return;
-    choice->expression = plan_keep(converter->plan, reading->operands->str);
-    if (!condition_if(choice->expression, &history, &choice->verdict, &offset, &error)) {
-        place = reading_operand_place(reading, offset);
-        plan_error(converter->plan, &place, "IEFC013I ERROR IN IF STATEMENT: %s", error->message);
-    }
+    converter->stopped |= !branches_if(&converter->branches, reading, scope_here(converter));
 }
 
 static void read_else(struct converter *converter, struct reading *reading)
 {
-    if (converter->choice == converter->frame->choice_outside || !converter->in_then)
-        refuse(reading, "IEFC019I MISPLACED ELSE STATEMENT: no IF is waiting for one; take it out");
-    converter->in_then = false;
+    branches_else(&converter->branches, reading, converter->frame->choice_outside);
 }
 
 static void read_endif(struct converter *converter, struct reading *reading)
 {
-    if (converter->choice == converter->frame->choice_outside) {
-        refuse(reading, "IEFC019I MISPLACED ENDIF STATEMENT: no IF is open; take it out");
-        return;
-    }
-    g_array_set_size(converter->open_ifs, converter->open_ifs->len - 1);
-    converter->in_then = converter->choice->in_outer_then;
-    converter->choice = converter->choice->outer;
+    branches_endif(&converter->branches, reading, converter->frame->choice_outside);
 }
 
 /* ---- The other statements ---- */
@@ -377,13 +330,14 @@ static void read_endif(struct converter *converter, struct reading *reading)
 static void read_job(struct converter *converter, struct reading *reading)
 {
     if (reading->number > 1) {
-        refuse(reading, "IEFC019I MISPLACED JOB STATEMENT: a procedure or INCLUDE group has none");
+        reading_refuse(reading,
+                       "IEFC019I MISPLACED JOB STATEMENT: a procedure or INCLUDE group has none");
         return;
     }
 
     g_autoptr(GArray) parameters = reading_parameters(reading, true);
     if (!*reading->statement->name)
-        refuse(reading, "IEFC662I THE JOB HAS NO NAME: put one in column 3");
+        reading_refuse(reading, "IEFC662I THE JOB HAS NO NAME: put one in column 3");
     interpret_job(converter->plan, parameters);
 }
 
@@ -559,7 +513,7 @@ static void interpret(struct converter *converter)
 {
     struct plan *plan = converter->plan;
 
-    close_choices(converter, NULL);
+    branches_close(&converter->branches, converter->plan, NULL);
     if (plan->steps->len == 0 && plan->errors == 0)
         plan_error(plan, &converter->plan->place,
                    "IEFC607I JOB HAS NO STEPS: add an EXEC statement");
@@ -590,10 +544,8 @@ struct plan *convert_job(const struct conversion *conversion, int deck, GError *
     g_autoptr(GHashTable) procedures = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, g_free);
     g_autoptr(GHashTable) members =
         g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)source_free);
-    g_autoptr(GArray) open_ifs = g_array_new(false, false, sizeof(struct place));
     struct frame job = {"", ""};
-    struct converter converter = {
-        conversion, plan, values, procedures, members, .frame = &job, .open_ifs = open_ifs};
+    struct converter converter = {conversion, plan, values, procedures, members, .frame = &job};
 
     plan->class = conversion->class;
     plan->msgclass = conversion->msgclass;

@@ -102,6 +102,7 @@ struct scope {
 
 /* An IF statement. */
 struct choice {
+    struct place place;
     const char *expression;
     struct scope scope;
     struct choice *outer;

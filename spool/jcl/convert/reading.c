@@ -61,6 +61,13 @@ struct place reading_operand_place(const struct reading *reading, size_t offset)
     return reading_place(reading, jcl_statement_spot(reading->statement, offset));
 }
 
+void reading_refuse(const struct reading *reading, const char *message)
+{
+    struct place place = reading_operation_place(reading);
+
+    plan_error(reading->plan, &place, "%s", message);
+}
+
 /* ---- Symbols ---- */
 
 static void list_substitution(const struct reading *reading)

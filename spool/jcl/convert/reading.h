@@ -35,6 +35,9 @@ struct place reading_operation_place(const struct reading *reading);
 /* Of a byte of `operands`. */
 struct place reading_operand_place(const struct reading *reading, size_t offset);
 
+/* Adds an error that points at its operation. */
+void reading_refuse(const struct reading *reading, const char *message);
+
 /* Each of these adds an error to the plan if it fails. */
 bool reading_substitute(struct reading *reading);
 /* Without `substitute`, symbols stay as they are. An empty list if it has faults. */
