@@ -59,6 +59,9 @@ fanfold_dep = declare_dependency(
   dependencies: [glib, threads],
 )
 
+# For the programs that start an FSS. Apart from `base`, since it needs GIO.
+plugins_dep = declare_dependency(sources: files('plugins.c'), dependencies: [fanfold_dep, gio])
+
 # Only a build tree has this file. See paths.c.
 configure_file(
   input: 'build-tree.in',

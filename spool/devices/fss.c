@@ -1,9 +1,7 @@
 /* Starts, stops and watches one FSS process. */
 #include "spool/devices/fss.h"
 
-#include "lib/paths.h"
-
-#include <sys/socket.h>
+#include "lib/plugins.h"
 
 #define FIRST_BACK_OFF_MS 100
 #define MOST_BACK_OFF_MS 30000
@@ -41,30 +39,6 @@ struct fss *fss_new(const char *name, uint32_t number, const struct statement *s
         .context = context,
     };
     return fss;
-}
-
-GSubprocess *fss_spawn(const char *first, const char *second, struct link **link, GError **error)
-{
-    g_autofree char *program = paths_program("fanfold-fss");
-    g_autoptr(GSubprocessLauncher) launcher = g_subprocess_launcher_new(G_SUBPROCESS_FLAGS_NONE);
-    g_autoptr(GError) cause = NULL;
-    int ends[2];
-
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0) {
-        error_set_errno(error, "cannot make a socket for %s", program);
-        return NULL;
-    }
-
-    g_autoptr(Link) ours = link_new(ends[0]);
-    g_subprocess_launcher_take_fd(launcher, ends[1], FSI_WIRE_FD);
-
-    GSubprocess *process =
-        g_subprocess_launcher_spawn(launcher, &cause, program, first, second, NULL);
-    if (process)
-        *link = g_steal_pointer(&ours);
-    else
-        error_set(error, FANFOLD_IO, "%s", cause->message);
-    return process;
 }
 
 unsigned fss_back_off_ms(unsigned failures)
@@ -202,7 +176,7 @@ void fss_start(struct fss *fss)
     fss->phase = FSS_STARTING;
     fss->started = g_get_monotonic_time();
     fss->exited = fss->stop_ordered = false;
-    fss->process = fss_spawn(fss->name, NULL, &fss->link, &error);
+    fss->process = plugins_spawn_fss(fss->name, NULL, &fss->link, &error);
     if (!fss->process) {
         fss->fault = g_strdup(error->message);
         set_timer(fss, 0, finish);

@@ -61,6 +61,3 @@ void fss_send(struct fss *fss, uint32_t fsa, struct message *message);
 
 /* How long to wait after so many failures in a row. */
 unsigned fss_back_off_ms(unsigned failures);
-
-/* Runs the FSS program with one or two arguments, and a link to it. From any thread. */
-GSubprocess *fss_spawn(const char *first, const char *second, struct link **link, GError **error);

@@ -12,10 +12,10 @@ server_sources += files(
   'ledger.c',
   'news.c',
   'orders.c',
-  'plugins.c',
   'printer.c',
   'roster.c',
   'settings.c',
   'trace.c',
   'work.c',
 )
+server_deps += plugins_dep

@@ -1,9 +1,9 @@
 /* What a PRT statement says. Settings never change: $T makes new ones. */
 #pragma once
 
+#include "lib/plugins.h"
 #include "spool/config.h"
 #include "spool/devices/criteria.h"
-#include "spool/devices/plugins.h"
 
 typedef struct settings {
     const struct plugin *plugin;

@@ -1,15 +1,42 @@
 /* Asks the FSS program about a plugin, and keeps the answer. */
-#include "spool/devices/plugins.h"
+#include "lib/plugins.h"
 
-#include "spool/devices/fss.h"
+#include "lib/fsi-wire.h"
+#include "lib/paths.h"
 
 #include <poll.h>
+#include <sys/socket.h>
 
 #define DESCRIBE_SECONDS 30
 
+GSubprocess *plugins_spawn_fss(const char *first, const char *second, struct link **link,
+                               GError **error)
+{
+    g_autofree char *program = paths_program("fanfold-fss");
+    g_autoptr(GSubprocessLauncher) launcher = g_subprocess_launcher_new(G_SUBPROCESS_FLAGS_NONE);
+    g_autoptr(GError) cause = NULL;
+    int ends[2];
+
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) < 0) {
+        error_set_errno(error, "cannot make a socket for %s", program);
+        return NULL;
+    }
+
+    g_autoptr(Link) ours = link_new(ends[0]);
+    g_subprocess_launcher_take_fd(launcher, ends[1], FSI_WIRE_FD);
+
+    GSubprocess *process =
+        g_subprocess_launcher_spawn(launcher, &cause, program, first, second, NULL);
+    if (process)
+        *link = g_steal_pointer(&ours);
+    else
+        error_set(error, FANFOLD_IO, "%s", cause->message);
+    return process;
+}
+
 static void add_parameter(GArray *parameters, const struct message *message)
 {
-    /* Interned, as they last for as long as the server does. */
+    /* Interned, as they last for as long as the process does. */
     struct fanfold_parameter parameter = {
         .name = g_intern_string(message_text(message, "name")),
         .type = message_number(message, "type", 0),
@@ -60,7 +87,7 @@ static struct plugin *read_description(struct link *link, const char *driver, GE
 static struct plugin *describe(const char *driver, GError **error)
 {
     g_autoptr(Link) link = NULL;
-    g_autoptr(GSubprocess) process = fss_spawn("--describe", driver, &link, error);
+    g_autoptr(GSubprocess) process = plugins_spawn_fss("--describe", driver, &link, error);
 
     if (!process)
         return NULL;
