@@ -5,6 +5,8 @@
 #include "lib/attrs.h"
 #include "spool/jcl/language/condition.h"
 
+#include <stdint.h>
+
 #define MOST_STEPS 255
 
 /* Where something was written. */

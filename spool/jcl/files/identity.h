@@ -18,9 +18,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Identity, identity_free)
 
 /* `ACT_AS(identity);` gives this thread those rights over files until the end of the block. The
  * spool must not be called meanwhile. */
-#define ACT_AS(identity)                                                                           \
+#define ACT_AS(whom)                                                                               \
     __attribute__((cleanup(identity_leave), unused)) const struct identity *acting =               \
-        identity_enter(identity)
+        identity_enter(whom)
 const struct identity *identity_enter(const struct identity *identity);
 void identity_leave(const struct identity **identity);
 
