@@ -123,10 +123,11 @@ static void finish(struct jes *jes)
 static struct place halt_within(struct jes *jes, const struct dataset *dataset)
 {
     jes_start(jes);
-    jes_await(jes, MOMENT_OBSERVED);
+    jes_await(jes, jes->trial->halts_early ? MOMENT_SELECTED : MOMENT_OBSERVED);
 
     const struct fsi_response *response = synch(jes, (struct fsi_synch){.flags = FSI_SYNCH_HALT});
-    jes->too_fast = !jes->fault && response->dataset != dataset->shown.id;
+    bool at_end = response->copy == dataset->copies && response->page == dataset->pages;
+    jes->too_fast = !jes->fault && (response->dataset != dataset->shown.id || at_end);
     jes_require(jes, !jes->too_fast, "it printed the whole job before it obeyed a SYNCH to halt");
     jes_require(jes,
                 response->copy >= 1 && response->copy <= dataset->copies &&

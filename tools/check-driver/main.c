@@ -9,9 +9,10 @@
 #include <stdio.h>
 #include <string.h>
 
-/* A printer that finishes before an order arrives gets the case again, with slower pages. */
+/* A printer that finishes before an order arrives gets the case again, with slower pages,
+ * and in the end with the order given before its first page. */
 #define FIRST_PADDING 2000
-#define MOST_PADDING 2000000
+#define MOST_PADDING 1000000
 #define PADDING_GROWTH 8
 
 #define EXIT_USAGE 2
@@ -65,10 +66,12 @@ static bool try_case(struct run *run, const struct check_case *check)
     g_autofree char *statedir = new_folder(run->scratch, "state", number);
     struct jes *jes = jes_new(&run->trial, outdir, statedir, run->padding);
     const char *exemption = check->run(jes, check);
-    bool again = jes->too_fast && run->padding < MOST_PADDING;
+    bool again = jes->too_fast && (run->padding < MOST_PADDING || !run->trial.halts_early);
 
-    if (again)
+    if (again && run->padding < MOST_PADDING)
         run->padding *= PADDING_GROWTH;
+    else if (again)
+        run->trial.halts_early = true;
     else if (jes->fault)
         report(run, FAILED, check->name, jes->fault);
     else

@@ -16,7 +16,8 @@ struct trial {
     const char *driver; /* its path */
     const struct fanfold_attrs *parameters;
     bool has_outdir;
-    int timeout; /* seconds */
+    bool halts_early; /* the printer shows no page before it has printed them all */
+    int timeout;      /* seconds */
 };
 
 enum dataset_state {
