@@ -31,7 +31,10 @@ bool image_file_kind(const uint8_t *data, size_t size, enum fanfold_image_format
 
 static void read_density(const uint8_t *jfif, struct image_file *file)
 {
-    enum { INCH = 1, CENTIMETRE = 2 };
+    enum {
+        INCH = 1,
+        CENTIMETRE = 2
+    };
     const float unit = jfif[11] == INCH ? 1 : jfif[11] == CENTIMETRE ? 2.54F : 0;
 
     file->across = unit * number_at(jfif + 12, 2);
@@ -40,7 +43,14 @@ static void read_density(const uint8_t *jfif, struct image_file *file)
 
 bool image_file_jpeg(const uint8_t *data, size_t size, struct image_file *file)
 {
-    enum { BASELINE = 0xc0, PROGRESSIVE = 0xc2, START = 0xd8, SCAN = 0xda, JFIF = 0xe0, ADOBE = 0xee };
+    enum {
+        BASELINE = 0xc0,
+        PROGRESSIVE = 0xc2,
+        START = 0xd8,
+        SCAN = 0xda,
+        JFIF = 0xe0,
+        ADOBE = 0xee
+    };
 
     *file = (struct image_file){0};
     if (size < 2 || data[0] != 0xff || data[1] != START)
@@ -65,7 +75,12 @@ bool image_file_jpeg(const uint8_t *data, size_t size, struct image_file *file)
 
 bool image_file_png(const uint8_t *data, size_t size, struct image_file *file)
 {
-    enum { SIGNATURE = 8, CHUNK_OVERHEAD = 12, READ = 17, METRE = 1 };
+    enum {
+        SIGNATURE = 8,
+        CHUNK_OVERHEAD = 12,
+        READ = 17,
+        METRE = 1
+    };
 
     *file = (struct image_file){0};
     for (size_t at = SIGNATURE; at + READ <= size;

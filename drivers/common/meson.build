@@ -7,6 +7,9 @@ common_deps = [
   dependency('libqpdf', include_type: 'system'),
 ]
 
-common = static_library('common', 'faces.c', 'pdf-source.c', dependencies: common_deps, pic: true)
+common = static_library('common', 'faces.c', 'image-files.c', 'pdf-source.c',
+  dependencies: common_deps,
+  pic: true,
+)
 
 common_dep = declare_dependency(link_with: common, dependencies: common_deps)

@@ -148,6 +148,28 @@ GPtrArray *definition_find(struct library *library, const struct definition_kind
     return g_ptr_array_new();
 }
 
+bool definition_each(struct library *library, const char *ending,
+                     bool (*each)(void *context, const char *verb, char **names,
+                                  const struct statement *statement, GError **error),
+                     void *context, GError **error)
+{
+    g_autoptr(GPtrArray) files = library_files(library, ending);
+
+    for (unsigned i = 0; i < files->len; i++) {
+        g_autoptr(GPtrArray) entries = read_entries(files->pdata[i], error);
+
+        if (!entries)
+            return false;
+        for (unsigned k = 0; k < entries->len; k++) {
+            const struct entry *entry = entries->pdata[k];
+
+            if (!each(context, entry->verb, entry->names, &entry->statement, error))
+                return false;
+        }
+    }
+    return true;
+}
+
 static void add_defined_names(GPtrArray *names, const char *path, const char *verb)
 {
     g_autoptr(GPtrArray) entries = read_entries(path, NULL);

@@ -21,6 +21,13 @@ struct statement {
 GPtrArray *definition_find(struct library *library, const struct definition_kind *kind,
                            const char *name, GError **error);
 
+/* Calls `each` for every statement of the files with that ending, in search order, until it
+ * fails. The verb and the names are in upper case. */
+bool definition_each(struct library *library, const char *ending,
+                     bool (*each)(void *context, const char *verb, char **names,
+                                  const struct statement *statement, GError **error),
+                     void *context, GError **error);
+
 /* Fails with FANFOLD_NOT_FOUND, listing the names that there are with those in `more` (or NULL). */
 void definition_missing(struct library *library, const struct definition_kind *kind,
                         const char *name, GPtrArray *more, GError **error);

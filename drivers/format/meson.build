@@ -18,11 +18,7 @@ format_sources = files(
 )
 format_deps = [fanfold_dep, libm]
 
-if fs.exists('afp/meson.build')
-  subdir('afp')
-else
-  format_sources += files('no-page-mode.c')
-endif
+subdir('afp')
 
 libfanfold_format = shared_library('fanfold-format', format_sources,
   dependencies: format_deps,

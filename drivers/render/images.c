@@ -1,16 +1,12 @@
 /* Images as image objects. Compressed data goes in as it is wherever PDF has its codec. */
 #include "drivers/render/images.h"
 
+#include "drivers/common/image-files.h"
 #include "drivers/render/syntax.h"
 
 #include <png.h>
 
 #define MOST_PNG_PIXELS (64 * 1000 * 1000)
-
-struct jpeg {
-    unsigned width, height, components;
-    bool is_adobe;
-};
 
 static const char *const colour_spaces[] = {
     [1] = "DeviceGray", [3] = "DeviceRGB", [4] = "DeviceCMYK"};
@@ -56,40 +52,11 @@ static unsigned write_fax(struct pdf_file *file, const struct fanfold_image *ima
     return pdf_file_raw_stream(file, 0, entries->str, image->data, image->size);
 }
 
-/* Reads the segments up to the frame's header. Only the codings that PDF has are taken. */
-static bool read_jpeg(const uint8_t *data, size_t size, struct jpeg *jpeg)
-{
-    enum {
-        BASELINE = 0xc0,
-        PROGRESSIVE = 0xc2,
-        START = 0xd8,
-        SCAN = 0xda,
-        ADOBE = 0xee
-    };
-
-    if (size < 2 || data[0] != 0xff || data[1] != START)
-        return false;
-    for (size_t at = 2; at + 10 <= size && data[at] == 0xff && data[at + 1] != SCAN;) {
-        const uint8_t *segment = data + at;
-
-        if (segment[1] == ADOBE)
-            jpeg->is_adobe = true;
-        if (segment[1] >= BASELINE && segment[1] <= PROGRESSIVE && segment[4] == 8) {
-            jpeg->height = segment[5] << 8 | segment[6];
-            jpeg->width = segment[7] << 8 | segment[8];
-            jpeg->components = segment[9];
-        }
-        at += segment[1] == 0xff ? 1 : 2 + (segment[2] << 8 | segment[3]);
-    }
-    return jpeg->width && jpeg->height && jpeg->components < G_N_ELEMENTS(colour_spaces) &&
-           colour_spaces[jpeg->components];
-}
-
 static unsigned write_jpeg(struct pdf_file *file, const struct fanfold_image *image, GError **error)
 {
-    struct jpeg jpeg = {0};
+    struct image_file jpeg;
 
-    if (!read_jpeg(image->data, image->size, &jpeg))
+    if (!image_file_jpeg(image->data, image->size, &jpeg))
         return fail(error, FANFOLD_BAD_DATA,
                     "a JPEG image is damaged, or is not baseline or progressive with 8 bits");
 

@@ -82,7 +82,9 @@ bool bundle_add(struct bundle *bundle, const struct field *field, GError **error
 /* How far it is to the length of the next field, past what transfers leave between fields. */
 static bool find_field(const uint8_t *at, size_t left, size_t *skipped)
 {
-    enum { MOST_GAP = 9 }; /* a block and a record descriptor word, and the X'5A' */
+    enum {
+        MOST_GAP = 9
+    }; /* a block and a record descriptor word, and the X'5A' */
 
     for (size_t gap = 1; gap <= MOST_GAP && gap + FIELD_INTRODUCER <= left; gap++) {
         if (at[gap - 1] == FIELD_CONTROL && at[gap + 2] == FIELD_CLASS) {

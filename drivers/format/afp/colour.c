@@ -6,7 +6,13 @@
 
 #define PAPER 0xFFFFFF
 
-enum space { RGB = 0x01, CMYK = 0x04, HIGHLIGHT = 0x06, CIELAB = 0x08, STANDARD = 0x40 };
+enum space {
+    RGB = 0x01,
+    CMYK = 0x04,
+    HIGHLIGHT = 0x06,
+    CIELAB = 0x08,
+    STANDARD = 0x40
+};
 
 uint32_t colour_named(uint32_t value)
 {
@@ -53,7 +59,10 @@ static uint32_t from_lab(double lightness, int a, int b)
 
 uint32_t colour_extended(const uint8_t *data, size_t length)
 {
-    enum { SIZES = 6, VALUES = 10 };
+    enum {
+        SIZES = 6,
+        VALUES = 10
+    };
     uint32_t value[4] = {0};
     double part[4] = {0};
 

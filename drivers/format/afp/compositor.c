@@ -46,12 +46,14 @@ static bool runs_across(const struct compositor *setter)
 
 float compositor_i_unit(const struct compositor *setter)
 {
-    return runs_across(setter) ? setter->environment->text.unit_x : setter->environment->text.unit_y;
+    return runs_across(setter) ? setter->environment->text.unit_x
+                               : setter->environment->text.unit_y;
 }
 
 float compositor_b_unit(const struct compositor *setter)
 {
-    return runs_across(setter) ? setter->environment->text.unit_y : setter->environment->text.unit_x;
+    return runs_across(setter) ? setter->environment->text.unit_y
+                               : setter->environment->text.unit_x;
 }
 
 bool compositor_use(struct compositor *setter, const struct font_request *request, GError **error)
@@ -112,9 +114,9 @@ static struct fanfold_item *add_item(const struct compositor *setter, const stru
     const struct font *font = setter->font;
     struct fanfold_page *page = setter->axes.page;
     char text[RUN_MOST * 6];
-    size_t length = 0;
+    size_t length = g_unichar_to_utf8(sorts->unicode, text);
 
-    for (size_t n = 0; n < count; n++) {
+    for (size_t n = 1; n < count; n++) {
         if (sorts[n].unicode < 0x80)
             text[length++] = (char)sorts[n].unicode;
         else
@@ -248,7 +250,8 @@ static void overstrike(const struct compositor *setter, float from, float to)
         struct fanfold_item *item = add_item(setter, &sort, 1);
 
         item->flags = FANFOLD_ITEM_DECORATION;
-        place_turned(setter, item, from + (float)n * cell + (cell - sort.advance) / 2, sort.advance);
+        place_turned(setter, item, from + (float)n * cell + (cell - sort.advance) / 2,
+                     sort.advance);
     }
 }
 

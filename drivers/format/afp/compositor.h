@@ -23,7 +23,7 @@ struct compositor {
     struct canvas axes; /* x is I and y is B; see compositor_orient */
     float b_sign;       /* -1 where B runs against y */
     float i, b;
-    float lift;         /* a temporary move of the baseline */
+    float lift;              /* a temporary move of the baseline */
     const struct font *font; /* NULL until a font is chosen or needed */
     float space_width;       /* below 0 for the font's own */
     float adjustment;        /* between characters */

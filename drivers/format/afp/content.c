@@ -6,7 +6,10 @@
 #define CURRENT_POSITION (-1)
 #define FIELD_COST 64 /* so that there is an end even to including what draws nothing */
 
-enum category { CATEGORY_SEGMENT = 0x5F, CATEGORY_OVERLAY = 0xDF };
+enum category {
+    CATEGORY_SEGMENT = 0x5F,
+    CATEGORY_OVERLAY = 0xDF
+};
 
 /* Fails if the resource is being drawn already. */
 static bool enter(struct canvas *canvas, struct inclusion *inclusion,
@@ -54,9 +57,9 @@ bool content_draw_page(const struct canvas *canvas, struct span object, GError *
 
 static void add_to_key(GChecksum *sum, const struct fanfold_item *item)
 {
-    const float numbers[] = {item->kind,   item->flags,   item->x,           item->y,
-                             item->width,  item->height,  item->colour,      item->angle,
-                             item->length, item->size,    item->pitch,       item->spacing,
+    const float numbers[] = {item->kind,        item->flags,  item->x,      item->y,
+                             item->width,       item->height, item->colour, item->angle,
+                             item->length,      item->size,   item->pitch,  item->spacing,
                              item->word_spacing};
     const char *key = item->kind == FANFOLD_ITEM_TEXT      ? item->font->key
                       : item->kind == FANFOLD_ITEM_IMAGE   ? item->image->key
@@ -175,8 +178,8 @@ bool content_draw_segment(const struct site *site, const char *name, GError **er
     const struct resource *resource =
         open_resource(site, RESOURCE_SEGMENT, name, &inner, &inclusion, error);
 
-    return resource &&
-           (draw_all(&inner, span_inside(resource->object), error) || resource_blame(resource, error));
+    return resource && (draw_all(&inner, span_inside(resource->object), error) ||
+                        resource_blame(resource, error));
 }
 
 static bool draw_by_category(const struct site *site, uint8_t category, const uint8_t *name,
@@ -215,9 +218,9 @@ static bool include_resource(const struct site *site, const struct field *field,
     struct site from_page = *site;
 
     from_page.here = site->page;
-    return draw_by_category(&from_page, is_overlay ? CATEGORY_OVERLAY : CATEGORY_SEGMENT,
-                            field->data, offset,
-                            is_overlay && field->length >= 16 ? angle_at(field->data + 14) : 0, error);
+    return draw_by_category(
+        &from_page, is_overlay ? CATEGORY_OVERLAY : CATEGORY_SEGMENT, field->data, offset,
+        is_overlay && field->length >= 16 ? angle_at(field->data + 14) : 0, error);
 }
 
 static bool draw_included(const struct site *site, const struct resource *resource,
@@ -239,7 +242,10 @@ static bool draw_included(const struct site *site, const struct resource *resour
 
 static bool include_object(const struct site *site, const struct field *field, GError **error)
 {
-    enum { CATEGORY = 9, TRIPLETS = 27 };
+    enum {
+        CATEGORY = 9,
+        TRIPLETS = 27
+    };
     g_autofree char *longer = triplet_name(field_parts(field, TRIPLETS), 0x01);
     struct name name = field_name(field);
     enum resource_kind kind =
@@ -277,7 +283,8 @@ bool content_draw(const struct site *site, struct span part, GError **error)
     switch (field->id) {
     case FIELD_BPT:
     case FIELD_PTX:
-        return ptoca_draw(site->lasting ? &site->here : &site->page, site->environment, part, error);
+        return ptoca_draw(site->lasting ? &site->here : &site->page, site->environment, part,
+                          error);
     case FIELD_IPO:
     case FIELD_IPS:
     case FIELD_IOB:

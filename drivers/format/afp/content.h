@@ -18,7 +18,8 @@ bool content_draw_page(const struct canvas *canvas, struct span object, GError *
 bool content_draw(const struct site *site, struct span part, GError **error);
 
 /* The result lasts until scope_trim. */
-const struct overlay *content_overlay(const struct canvas *canvas, const char *name, GError **error);
+const struct overlay *content_overlay(const struct canvas *canvas, const char *name,
+                                      GError **error);
 
 /* Each draws a resource at the origin of the canvas, or of `site->here`. */
 bool content_draw_overlay(const struct canvas *canvas, const char *name, GError **error);

@@ -44,7 +44,8 @@ static struct picture *read_picture(struct span object, GBytes *file, GError **e
         return read_container(object, error);
 
     struct picture *picture = picture_new();
-    picture->left_out = object.first->id == FIELD_BGR ? "a graphics object (GOCA)" : "a bar code (BCOCA)";
+    picture->left_out =
+        object.first->id == FIELD_BGR ? "a graphics object (GOCA)" : "a bar code (BCOCA)";
     return picture;
 }
 
@@ -53,7 +54,8 @@ static struct picture *picture_of(const struct site *site, struct span object, G
                                   GError **error)
 {
     const void *key[] = {NULL, file ? (const void *)file : object.first};
-    struct picture *picture = site->lasting ? scope_recall(site->page.scope, key, sizeof key) : NULL;
+    struct picture *picture =
+        site->lasting ? scope_recall(site->page.scope, key, sizeof key) : NULL;
 
     if (picture) {
         fanfold_pool_ref(picture->pool);
@@ -96,7 +98,7 @@ static bool read_own_placing(struct placing *placing, struct span object, struct
 {
     const struct field *position = span_find(object, FIELD_OBP);
 
-    SPAN_EACH (field, object) {
+    SPAN_EACH(field, object) {
         if (field->id == FIELD_OBD)
             read_triplets(placing, field_parts(field, 0));
         if (field->id == FIELD_MIO || field->id == FIELD_MCD)

@@ -90,7 +90,10 @@ static void read_coded_font(struct environment *environment, struct parts triple
 /* An MDR maps TrueType fonts, among other things. */
 static void read_data_font(struct environment *environment, struct parts triplets)
 {
-    enum { LOCAL_NAME = 0xBE, UTF8_SCHEME = 0x7807 };
+    enum {
+        LOCAL_NAME = 0xBE,
+        UTF8_SCHEME = 0x7807
+    };
     const uint8_t *descriptor = triplet_find(triplets, 0x8B, 10);
     const uint8_t *scheme = triplet_find(triplets, 0x50, 4);
 
@@ -103,7 +106,8 @@ static void read_data_font(struct environment *environment, struct parts triplet
     request->twips = u16(descriptor + 4);
     request->rotation = angle_at(descriptor + 8);
     if (!request->codepage.text[0] && !request->number)
-        request->coding = scheme && u16(scheme + scheme[0] - 2) == UTF8_SCHEME ? FONT_UTF8 : FONT_UTF16;
+        request->coding =
+            scheme && u16(scheme + scheme[0] - 2) == UTF8_SCHEME ? FONT_UTF8 : FONT_UTF16;
     for (const uint8_t *name; (name = triplet_next(&triplets, 0x02, 5));)
         if (name[2] == LOCAL_NAME)
             font->id = name[4];
@@ -138,22 +142,34 @@ static bool read_text_descriptor(struct environment *environment, const struct f
     return true;
 }
 
+/* A page's own resources come first, and may have groups too. With none it is the Begin alone. */
+static struct span own_group(struct span object)
+{
+    for (struct span rest = span_inside(object), part; span_next(&rest, &part);)
+        if (part.first->id == FIELD_BAG)
+            return part;
+    return (struct span){object.first, object.first + 1};
+}
+
 bool environment_size(struct span object, struct measures *page, GError **error)
 {
-    const struct field *descriptor = span_need(object, FIELD_PGD, 12, error);
+    const struct field *descriptor = span_need(own_group(object), FIELD_PGD, 12, error);
 
     if (!descriptor || !field_measures(descriptor, page, error))
         return false;
     if (MIN(page->width, page->height) < 0.01F || MAX(page->width, page->height) > PAGE_MOST_POINTS)
-        return field_fail(descriptor, error,
-                          "a size of %.4g by %.4g inches is not valid; each is above 0 and at most %d",
-                          page->width / 72, page->height / 72, PAGE_MOST_POINTS / 72);
+        return field_fail(
+            descriptor, error,
+            "a size of %.4g by %.4g inches is not valid; each is above 0 and at most %d",
+            page->width / 72, page->height / 72, PAGE_MOST_POINTS / 72);
     return true;
 }
 
 static bool read_field(struct environment *environment, const struct field *field, GError **error)
 {
-    enum { MOST_FONTS = 65536 };
+    enum {
+        MOST_FONTS = 65536
+    };
 
     if (environment->fonts->len > MOST_FONTS)
         return field_fail(field, error, "more than %d fonts are mapped", MOST_FONTS);
@@ -190,21 +206,14 @@ void environment_add_table(struct environment *environment, const char *name)
 
 bool environment_read(struct span object, struct environment *environment, GError **error)
 {
-    struct span rest = span_inside(object);
-
     environment_init(environment, 0, 0);
-    for (struct span group; span_next(&rest, &group);) {
-        if (group.first->id != FIELD_BAG)
-            continue;
-        if (!environment_size(group, &environment->page, error))
+    if (!environment_size(object, &environment->page, error))
+        return false;
+    environment->text = environment->page;
+    SPAN_EACH(field, own_group(object))
+        if (!read_field(environment, field, error))
             return false;
-        environment->text = environment->page;
-        SPAN_EACH (field, group)
-            if (!read_field(environment, field, error))
-                return false;
-        return true;
-    }
-    return field_fail(object.first, error, "it has no environment group (BAG)");
+    return true;
 }
 
 void environment_clear(struct environment *environment)

@@ -249,7 +249,7 @@ struct span span_inside(struct span object)
 
 const struct field *span_find(struct span span, uint32_t id)
 {
-    SPAN_EACH (field, span)
+    SPAN_EACH(field, span)
         if (field->id == id)
             return field;
     return NULL;
@@ -259,7 +259,7 @@ size_t span_count(struct span span, uint32_t id)
 {
     size_t count = 0;
 
-    SPAN_EACH (field, span)
+    SPAN_EACH(field, span)
         count += field->id == id;
     return count;
 }
@@ -280,7 +280,7 @@ GByteArray *span_join(struct span span, uint32_t id)
 {
     GByteArray *joined = g_byte_array_sized_new(1);
 
-    SPAN_EACH (field, span)
+    SPAN_EACH(field, span)
         if (field->id == id)
             g_byte_array_append(joined, field->data, field->length);
     return joined;
@@ -290,7 +290,7 @@ char *span_hash(struct span span)
 {
     g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
 
-    SPAN_EACH (field, span) {
+    SPAN_EACH(field, span) {
         const uint32_t head[] = {field->id, field->length};
 
         g_checksum_update(sum, (const uint8_t *)head, sizeof head);

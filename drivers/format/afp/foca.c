@@ -75,7 +75,10 @@ static bool read_units(struct foca_charset *charset, GError **error)
 /* There is an entry in the FNO and the FNP, and a part of the index, for each rotation. */
 static void read_rotation(struct foca_charset *charset, struct span object, unsigned rotation)
 {
-    enum { ORIENTATION_BYTES = 26, POSITION_BYTES = 22 };
+    enum {
+        ORIENTATION_BYTES = 26,
+        POSITION_BYTES = 22
+    };
     const struct field *orientations = span_find(object, FIELD_FNO);
     const struct field *positions = span_find(object, FIELD_FNP);
     size_t count = orientations ? orientations->length / ORIENTATION_BYTES : 0;
@@ -122,7 +125,9 @@ struct foca_charset *foca_charset(struct span object, unsigned rotation, GError 
         .bold = descriptor->data[32] >= BOLD_WEIGHT,
         .italic = descriptor->length > 64 && (descriptor->data[64] & 0x80),
         .size = raster ? (float)u16(descriptor->data + 36) / 10 : 0,
-        .alignment = control->data[16] == 0 ? 1 : control->data[16] == 2 ? 4 : 8,
+        .alignment = control->data[16] == 0   ? 1
+                     : control->data[16] == 2 ? 4
+                                              : 8,
         .index_length = control->data[15],
         .index = span_join(object, FIELD_FNI),
         .boxes = span_join(object, FIELD_FNM),

@@ -7,9 +7,9 @@
 
 /* A single-byte code page. */
 struct foca_codepage {
-    unsigned number;    /* IBM's number for it, or 0 */
-    bool double_byte;   /* then nothing else is filled in */
-    uint8_t space;      /* the code of the variable space */
+    unsigned number;     /* IBM's number for it, or 0 */
+    bool double_byte;    /* then nothing else is filled in */
+    uint8_t space;       /* the code of the variable space */
     struct name id[256]; /* each code's character; empty where there is none */
 };
 

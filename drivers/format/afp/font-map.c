@@ -16,7 +16,10 @@ struct font_map {
     struct font_facts facts; /* of the statement that is being read */
 };
 
-enum variant { FIRST, SECOND };
+enum variant {
+    FIRST,
+    SECOND
+};
 
 static bool set_family(void *target, unsigned variant, char **items, GError **error)
 {
@@ -63,12 +66,16 @@ static bool set_measure(void *target, unsigned variant, char **items, GError **e
 static bool add_rules(void *context, const char *verb, char **names,
                       const struct statement *statement, GError **error)
 {
-    static const char *const verbs[] = {
-        [FONT_MAP_FONT] = "FONT", [FONT_MAP_TYPEFACE] = "TYPEFACE", [FONT_MAP_CODEPAGE] = "CODEPAGE"};
+    static const char *const verbs[] = {[FONT_MAP_FONT] = "FONT",
+                                        [FONT_MAP_TYPEFACE] = "TYPEFACE",
+                                        [FONT_MAP_CODEPAGE] = "CODEPAGE"};
     static const struct keyword keywords[] = {
-        {"FAMILY", set_family},       {"BOLD", set_style, FIRST},
-        {"ITALIC", set_style, SECOND}, {"SIZE", set_measure, FIRST},
-        {"PITCH", set_measure, SECOND}, {"ENCODING", set_encoding},
+        {"FAMILY", set_family},
+        {"BOLD", set_style, FIRST},
+        {"ITALIC", set_style, SECOND},
+        {"SIZE", set_measure, FIRST},
+        {"PITCH", set_measure, SECOND},
+        {"ENCODING", set_encoding},
         {NULL},
     };
     struct font_map *map = context;

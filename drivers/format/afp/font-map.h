@@ -13,7 +13,7 @@ enum font_map_kind {
 /* Zero where nothing is known. The texts last as long as the map. */
 struct font_facts {
     const char *family, *encoding;
-    int bold, italic; /* 1 for YES and -1 for NO */
+    int bold, italic;  /* 1 for YES and -1 for NO */
     float size, pitch; /* in points */
 };
 

@@ -1,9 +1,9 @@
 #include "drivers/format/afp/font.h"
 
+#include "drivers/common/faces.h"
 #include "drivers/format/afp/foca.h"
 #include "drivers/format/afp/font-map.h"
 #include "drivers/format/afp/gcgid.h"
-#include "drivers/common/faces.h"
 
 #define UNKNOWN 0xFFFD
 #define STANDARD_SIZE 10
@@ -166,8 +166,8 @@ static bool make_glyphs(struct maker *maker, const struct foca_charset *charset,
         if (!foca_glyph(charset, maker->codepage.id[code].text, font->unicode[code], maker->pool,
                         &glyphs[code], error))
             return false;
-        if (glyphs[code] && (maker->bytes += (size_t)glyphs[code]->width * glyphs[code]->height / 8) >
-                                LIBRARY_MOST_BYTES)
+        if (glyphs[code] && (maker->bytes += (size_t)glyphs[code]->width * glyphs[code]->height /
+                                             8) > LIBRARY_MOST_BYTES)
             return fail(error, FANFOLD_LIMIT, "its characters take more than %d MiB",
                         LIBRARY_MOST_BYTES >> 20);
     }
@@ -209,7 +209,9 @@ static void use_raster(struct maker *maker, struct span object, const struct foc
     font->underscore_width = charset->underscore_width * dot;
     for (unsigned code = 0; code < 256; code++) {
         font->advance[code] = glyphs[code] ? glyphs[code]->advance * dot : 0;
-        font->unicode[code] = !glyphs[code] ? 0 : font->unicode[code] ? font->unicode[code] : UNKNOWN;
+        font->unicode[code] = !glyphs[code]         ? 0
+                              : font->unicode[code] ? font->unicode[code]
+                                                    : UNKNOWN;
     }
     if (charset->rotation != maker->request.rotation)
         remark(maker, "font %s has no characters turned by %u degrees, so they stand upright",
@@ -222,10 +224,10 @@ static bool use_table(struct maker *maker, GError **error)
     const struct font_request *request = &maker->request;
     const struct shelf *shelf = scope_shelf(maker->scope);
     const char *charset = request->charset.text, *coded = request->coded_font.text;
-    const char *name = request->is_table                                       ? coded
+    const char *name = request->is_table                                          ? coded
                        : strlen(charset) > 4 && memcmp(charset + 2, "D0", 2) == 0 ? charset + 4
-                       : strlen(coded) > 2                                     ? coded + 2
-                                                                               : NULL;
+                       : strlen(coded) > 2                                        ? coded + 2
+                                                                                  : NULL;
     const struct chars *table = NULL;
 
     if (name)
@@ -255,7 +257,9 @@ static bool use_family(struct maker *maker, GError **error)
     font->face = face;
     font->pitch = facts->pitch;
     /* Typewriter faces are six tenths as wide as they are high. */
-    font->size = facts->size > 0 ? facts->size : facts->pitch > 0 ? facts->pitch / 0.6F : STANDARD_SIZE;
+    font->size = facts->size > 0    ? facts->size
+                 : facts->pitch > 0 ? facts->pitch / 0.6F
+                                    : STANDARD_SIZE;
     if (!facts->family)
         remark(maker, "font %s is in no library or font map, so it prints in %s at %g points",
                font->name, family, font->size);

@@ -6,18 +6,23 @@
 
 #define FONT_IDS 256
 
-enum font_coding { FONT_SINGLE_BYTE, FONT_UTF16, FONT_UTF8, FONT_DOUBLE_BYTE };
+enum font_coding {
+    FONT_SINGLE_BYTE,
+    FONT_UTF16,
+    FONT_UTF8,
+    FONT_DOUBLE_BYTE
+};
 
 /* How the data names a font. It is compared as bytes, so begin with font_request_init. */
 struct font_request {
     struct name coded_font, charset, codepage;
     char typeface[37];
     bool bold, italic;
-    uint16_t coding;    /* enum font_coding */
-    uint16_t number;    /* of the code page */
-    uint16_t twips;     /* the size, in 1/20 point */
-    uint16_t rotation;  /* of its characters */
-    bool is_table;      /* `coded_font` is a name from CHARS */
+    uint16_t coding;   /* enum font_coding */
+    uint16_t number;   /* of the code page */
+    uint16_t twips;    /* the size, in 1/20 point */
+    uint16_t rotation; /* of its characters */
+    bool is_table;     /* `coded_font` is a name from CHARS */
 };
 
 void font_request_init(struct font_request *request);
@@ -36,8 +41,8 @@ struct font {
     bool fitted;       /* a stand-in whose own advances are not those below */
     uint16_t rotation; /* by which a stand-in's characters have yet to be turned */
     float underscore_below, underscore_width;
-    uint8_t space;           /* the code of the variable space */
-    gunichar unicode[256];   /* 0 for a code that the font lacks */
+    uint8_t space;         /* the code of the variable space */
+    gunichar unicode[256]; /* 0 for a code that the font lacks */
     float advance[256];
     uint8_t ascii_code[128]; /* a first guess for font_code */
 };

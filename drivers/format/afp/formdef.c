@@ -14,7 +14,12 @@ enum keyword {
     N_UP = 0xFC,
 };
 
-enum orientation { LANDSCAPE = 1, REVERSE_LANDSCAPE = 3, PORTRAIT_90 = 4, LANDSCAPE_90 = 5 };
+enum orientation {
+    LANDSCAPE = 1,
+    REVERSE_LANDSCAPE = 3,
+    PORTRAIT_90 = 4,
+    LANDSCAPE_90 = 5
+};
 
 /* The pages of both sides, as a PGP places them. */
 struct positions {
@@ -150,7 +155,7 @@ static const struct side *side_numbered(struct medium *medium, const struct fiel
 {
     struct side *side = pool_zeroed(medium->pool, sizeof *side);
 
-    SPAN_EACH (field, medium->fields)
+    SPAN_EACH(field, medium->fields)
         if (field->id == FIELD_MMC && field->length > 0 && field->data[0] == id)
             return read_side(medium->fields, field, side, error) ? side : NULL;
     if (id == 0)
@@ -161,7 +166,9 @@ static const struct side *side_numbered(struct medium *medium, const struct fiel
 
 static bool read_subgroups(struct medium *medium, GError **error)
 {
-    enum { GROUP = 6 };
+    enum {
+        GROUP = 6
+    };
     const struct field *count = span_find(medium->fields, FIELD_MCC);
     const struct field *control = span_find(medium->fields, FIELD_MMC);
     size_t groups = count ? count->length / GROUP : 0;
@@ -259,8 +266,7 @@ static bool read_medium(struct medium *medium, struct span defaults, const char 
                               PAGE_MOST_POINTS / 72);
         orient(medium, orientation ? orientation[2] : 0);
     }
-    medium->width = measures.width;
-    medium->height = measures.height;
+    medium->measures = measures;
     if ((placing && !read_positions(placing, &measures, &positions, error)) ||
         !read_subgroups(medium, error))
         return false;
@@ -377,7 +383,9 @@ struct formdef *formdef_load(struct scope *scope, const char *name, const char *
 
 bool medium_hides(const struct medium *medium, const struct side *side, const struct name *name)
 {
-    enum { GROUP = 10 };
+    enum {
+        GROUP = 10
+    };
     const struct field *names = span_find(medium->fields, FIELD_MSU);
 
     for (size_t at = 0; names && at + GROUP <= names->length; at += GROUP)

@@ -34,10 +34,10 @@ struct medium {
     struct fanfold_pool *pool;
     struct name name;
     const char *label;
-    struct span fields;  /* for its MSU and PMCs */
-    float width, height; /* or 0 */
-    bool wide;           /* its x axis runs along the long edge */
-    bool read_turned;    /* its text runs down, so the reader turns the sheet */
+    struct span fields;       /* for its MSU and PMCs */
+    struct measures measures; /* the size may be 0 */
+    bool wide;                /* its x axis runs along the long edge */
+    bool read_turned;         /* its text runs down, so the reader turns the sheet */
     enum fanfold_duplex duplex;
     unsigned n_up;
     struct subgroup *subgroups;

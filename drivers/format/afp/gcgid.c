@@ -64,7 +64,9 @@ static gunichar from_hex(const char *digits)
 
 gunichar gcgid_unicode(const char *id)
 {
-    enum { STEM = 5 };
+    enum {
+        STEM = 5
+    };
 
     if (strlen(id) != 8)
         return 0;

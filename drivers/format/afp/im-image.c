@@ -30,7 +30,8 @@ static void tile(uint8_t *mask, const struct cell *cell, const uint8_t *bits, si
             continue;
         }
         for (size_t x = 0; x < cell->fill_width; x += cell->width)
-            bits_copy(mask + y * row, x, bits, y * row_bits, MIN(cell->width, cell->fill_width - x));
+            bits_copy(mask + y * row, x, bits, y * row_bits,
+                      MIN(cell->width, cell->fill_width - x));
     }
 }
 
@@ -44,7 +45,8 @@ static bool add_cell(struct image *image, const struct cell *cell, struct span r
 
     if (points == 0 || cell->fill_width == 0 || cell->fill_height == 0)
         return true;
-    if (!picture_has_room(image->picture, cell->field, cell->fill_width, cell->fill_height, 1, error))
+    if (!picture_has_room(image->picture, cell->field, cell->fill_width, cell->fill_height, 1,
+                          error))
         return false;
     if (points > (uint64_t)bits->len * 8)
         return field_fail(cell->field, error,
@@ -77,7 +79,7 @@ static uint32_t given_or(const uint8_t *at, uint32_t otherwise)
 
 static bool add_cells(struct image *image, struct span object, GError **error)
 {
-    SPAN_EACH (field, object) {
+    SPAN_EACH(field, object) {
         if (field->id != FIELD_ICP)
             continue;
         if (!field_holds(field, 12, error))
@@ -122,7 +124,8 @@ static bool read_image(struct picture *picture, struct span object, GError **err
         return add_cells(&image, object, error);
 
     uint32_t width = u16(data + 18), height = u16(data + 20);
-    return add_cell(&image, &(struct cell){input, 0, 0, width, height, width, height}, object, error);
+    return add_cell(&image, &(struct cell){input, 0, 0, width, height, width, height}, object,
+                    error);
 }
 
 struct picture *im_image_read(struct span object, GError **error)

@@ -1,8 +1,8 @@
 #include "drivers/format/afp/ioca.h"
 
+#include "drivers/common/image-files.h"
 #include "drivers/format/afp/colour.h"
 #include "drivers/format/afp/fax.h"
-#include "drivers/common/image-files.h"
 
 #define LONG_ITEM 0xFE
 #define MOST_BANDS 4
@@ -37,8 +37,15 @@ enum compression {
     JPEG = 0x83,
 };
 
-enum recording { BOTTOM_TO_TOP = 0x03, UNPADDED = 0x04 };
-enum model { YCRCB = 0x02, CMYK = 0x04, YCBCR = 0x12 };
+enum recording {
+    BOTTOM_TO_TOP = 0x03,
+    UNPADDED = 0x04
+};
+enum model {
+    YCRCB = 0x02,
+    CMYK = 0x04,
+    YCBCR = 0x12
+};
 
 /* The image, or one of its tiles. */
 struct content {
@@ -106,7 +113,8 @@ static void spread_row(const struct reader *reader, uint8_t *to, size_t from_bit
         for (size_t x = 0; x < content->width; x++) {
             for (size_t n = 0; n < each; n++, bit += bits) {
                 unsigned value = from[bit / 8] >> (8 - bits - bit % 8) & most;
-                to[x * components + band * each + n] = (bits == 8 ? value : value * 255 / most) ^ flip;
+                to[x * components + band * each + n] =
+                    (bits == 8 ? value : value * 255 / most) ^ flip;
             }
         }
     }
@@ -153,7 +161,8 @@ static bool add_uncompressed(struct reader *reader)
     size_t size = row * content->height;
     g_autoptr(GByteArray) out = g_byte_array_new_take(g_malloc0(size), size);
     for (size_t y = 0; y < content->height; y++) {
-        size_t from = (content->recording == BOTTOM_TO_TOP ? content->height - 1 - y : y) * row_bits;
+        size_t from =
+            (content->recording == BOTTOM_TO_TOP ? content->height - 1 - y : y) * row_bits;
 
         if (content->bits == 1)
             bits_copy(out->data + y * row, 0, reader->bands[0]->data, from, content->width);
@@ -185,8 +194,9 @@ static bool add_jpeg(struct reader *reader)
     struct image_file jpeg;
 
     if (!image_file_jpeg(data->data, data->len, &jpeg))
-        return field_fail(reader->field, reader->error,
-                          "the JPEG data is damaged, or is not baseline or progressive with 8 bits");
+        return field_fail(
+            reader->field, reader->error,
+            "the JPEG data is damaged, or is not baseline or progressive with 8 bits");
     if (reader->content.width == 0 || reader->content.height == 0) {
         reader->content.width = jpeg.width;
         reader->content.height = jpeg.height;

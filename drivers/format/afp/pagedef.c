@@ -130,13 +130,18 @@ static void set_string(struct compiler *compiler, struct condition *condition, c
 
 static bool read_ccp(struct compiler *compiler, const struct field *field)
 {
-    enum { NO_SPACING = 0x20, AFTER = 0x80, OF_SUBPAGE = 2 };
+    enum {
+        NO_SPACING = 0x20,
+        AFTER = 0x80,
+        OF_SUBPAGE = 2
+    };
     struct pagedef *pagedef = compiler->pagedef;
 
     if (!field_holds(field, CCP_HEAD, compiler->error))
         return false;
 
-    size_t count = u16(field->data + 6), size = u16(field->data + 8), length = u16(field->data + 10);
+    size_t count = u16(field->data + 6), size = u16(field->data + 8),
+           length = u16(field->data + 10);
     if (size < CONDITION_HEAD + length || CCP_HEAD + count * size > field->length)
         return field_fail(field, compiler->error, "its groups do not fit its length");
 
@@ -147,7 +152,8 @@ static bool read_ccp(struct compiler *compiler, const struct field *field)
         const uint8_t *group = field->data + CCP_HEAD + i * size;
 
         if (group[1] > MAP_NEXT || group[10] > MAP_NEXT || group[19] > IS_ANY)
-            return field_fail(field, compiler->error, "group %zu has an unknown action or test", i + 1);
+            return field_fail(field, compiler->error, "group %zu has an unknown action or test",
+                              i + 1);
         ccp->conditions[i] = (struct condition){.comparison = group[19],
                                                 .after = group[0] & AFTER,
                                                 .of_subpage = group[0] & OF_SUBPAGE,
@@ -241,7 +247,8 @@ static bool check_chains(struct compiler *compiler, const struct data_map *map, 
 
     for (unsigned at = n; at != 0; at = map->lnds[at].next_reuse)
         if (++steps > MOST_CHAIN)
-            return field_fail(field, compiler->error, "the chain that reuses a record from LND %u loops", n);
+            return field_fail(field, compiler->error,
+                              "the chain that reuses a record from LND %u loops", n);
     steps = 0;
     for (unsigned at = n; at != 0; at = map->lnds[at].test)
         if (++steps > MOST_CHAIN)
@@ -291,7 +298,7 @@ static bool read_map(struct compiler *compiler, struct span object, struct data_
     map->lnds = pool_zeroed(pagedef->pool, (map->count + 1) * sizeof *map->lnds);
 
     struct lnd *lnd = map->lnds;
-    SPAN_EACH (field, object)
+    SPAN_EACH(field, object)
         if (field->id == FIELD_LND && !read_lnd(compiler, map, field, ++lnd))
             return false;
     for (unsigned n = 1; n <= map->count; n++)
@@ -305,14 +312,15 @@ static bool compile(struct compiler *compiler, struct span object)
     struct pagedef *pagedef = compiler->pagedef;
     struct span rest = span_inside(object);
 
-    SPAN_EACH (field, object)
+    SPAN_EACH(field, object)
         if (field->id == FIELD_CCP && !read_ccp(compiler, field))
             return false;
     for (struct span part; span_next(&rest, &part);) {
         if (part.first->id != FIELD_BDM)
             continue;
         if (pagedef->count == MOST_MAPS)
-            return field_fail(part.first, compiler->error, "there are more than %d data maps", MOST_MAPS);
+            return field_fail(part.first, compiler->error, "there are more than %d data maps",
+                              MOST_MAPS);
         if (!read_map(compiler, part, &pagedef->maps[pagedef->count++]))
             return false;
     }

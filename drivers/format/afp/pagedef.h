@@ -20,8 +20,23 @@ enum lnd_flags {
     LND_RELATIVE = 0x0004,
 };
 
-enum map_choice { MAP_UNCHANGED, MAP_SAME, MAP_NAMED, MAP_FIRST, MAP_NEXT };
-enum comparison { IS_CHANGED, IS_EQUAL, IS_LESS, IS_AT_MOST, IS_MORE, IS_AT_LEAST, IS_UNEQUAL, IS_ANY };
+enum map_choice {
+    MAP_UNCHANGED,
+    MAP_SAME,
+    MAP_NAMED,
+    MAP_FIRST,
+    MAP_NEXT
+};
+enum comparison {
+    IS_CHANGED,
+    IS_EQUAL,
+    IS_LESS,
+    IS_AT_MOST,
+    IS_MORE,
+    IS_AT_LEAST,
+    IS_UNEQUAL,
+    IS_ANY
+};
 
 struct map_action {
     enum map_choice choice;

@@ -19,7 +19,8 @@ void picture_free(struct picture *picture)
     fanfold_pool_unref(picture->pool);
 }
 
-static const struct fanfold_image *image_of(struct fanfold_pool *pool, const struct samples *samples)
+static const struct fanfold_image *image_of(struct fanfold_pool *pool,
+                                            const struct samples *samples)
 {
     g_autofree char *hash =
         g_compute_checksum_for_data(G_CHECKSUM_SHA256, samples->data, samples->size);
@@ -53,10 +54,9 @@ bool picture_has_room(const struct picture *picture, const struct field *field, 
     double bytes = ceil((double)width * bits / 8) * height;
 
     if (bytes + (double)picture->bytes > PICTURE_MOST_BYTES)
-        return field_fail(field, error,
-                          "the image claims %u by %u points, which is %.0f MiB; the most is %d MiB",
-                          width, height, (bytes + (double)picture->bytes) / (1 << 20),
-                          PICTURE_MOST_BYTES >> 20);
+        return field_fail(
+            field, error, "the image claims %u by %u points, which is %.0f MiB; the most is %d MiB",
+            width, height, (bytes + (double)picture->bytes) / (1 << 20), PICTURE_MOST_BYTES >> 20);
     return true;
 }
 

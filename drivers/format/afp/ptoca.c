@@ -73,8 +73,8 @@ static bool set_increment(struct reader *reader, struct control control)
 
 static bool set_margin(struct reader *reader, struct control control)
 {
-    reader->now.margin = u16(control.data) == DEFAULT ? reader->initial.margin
-                                                      : along_i(reader, s16(control.data));
+    reader->now.margin =
+        u16(control.data) == DEFAULT ? reader->initial.margin : along_i(reader, s16(control.data));
     return true;
 }
 
@@ -137,7 +137,8 @@ static float rule_width(struct control control, float unit)
 {
     if (control.length < 4 || (control.length >= 5 && u24(control.data + 2) == 0xFFFFFF))
         return STANDARD_RULE_WIDTH;
-    return ((float)s16(control.data + 2) + (control.length >= 5 ? control.data[4] / 256.0F : 0)) * unit;
+    return ((float)s16(control.data + 2) + (control.length >= 5 ? control.data[4] / 256.0F : 0)) *
+           unit;
 }
 
 static bool draw_rule(struct reader *reader, float i_extent, float b_extent)
@@ -210,7 +211,11 @@ static bool set_overstrike(struct reader *reader, struct control control)
 
 static bool temporary_move(struct reader *reader, struct control control)
 {
-    enum { BACK = 1, AWAY = 2, TOWARDS = 3 };
+    enum {
+        BACK = 1,
+        AWAY = 2,
+        TOWARDS = 3
+    };
     uint8_t direction = control.data[0];
 
     if (control.length >= 4)
@@ -343,7 +348,7 @@ bool ptoca_draw(const struct canvas *canvas, const struct environment *environme
     reader.chained = false;
 
     /* A control may be cut at any byte, and go on in the next field. */
-    SPAN_EACH (field, fields) {
+    SPAN_EACH(field, fields) {
         struct parts data = field_parts(field, 0);
 
         if (field->id != FIELD_PTX)

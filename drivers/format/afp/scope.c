@@ -261,7 +261,7 @@ const struct resource *scope_inline(const struct scope *scope, enum resource_kin
 /* The member may be wrapped as it would be in a print file. */
 static bool find_object(struct span fields, struct resource *resource, GError **error)
 {
-    SPAN_EACH (field, fields) {
+    SPAN_EACH(field, fields) {
         const struct kind *row = kind_begun_by(field);
 
         if (row && row->kind == resource->kind)
@@ -279,7 +279,8 @@ static bool read_member(struct resource *resource, const char *path, GError **er
     if (!bytes)
         return false;
     resource->bytes = g_bytes_get_size(bytes);
-    if (may_be_picture && image_file_kind(g_bytes_get_data(bytes, NULL), resource->bytes, &format)) {
+    if (may_be_picture &&
+        image_file_kind(g_bytes_get_data(bytes, NULL), resource->bytes, &format)) {
         resource->file = g_steal_pointer(&bytes);
         fanfold_pool_on_free(resource->pool, (GDestroyNotify)g_bytes_unref, resource->file);
         return true;

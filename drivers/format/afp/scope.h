@@ -13,7 +13,7 @@ struct shelf {
     struct library *library;
     const struct codepage *codepage; /* of line data */
     bool is_utf8;
-    struct font_map *font_map;       /* read when it is first needed */
+    struct font_map *font_map; /* read when it is first needed */
 };
 
 typedef struct scope Scope;
