@@ -2,6 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <ftw.h>
+#include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -59,6 +61,17 @@ bool io_sync_folder(const char *path, GError **error)
     if (fd < 0 || (fsync(fd) < 0 && errno != EINVAL))
         return fail_errno(error, "cannot sync the folder %s", path);
     return true;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
+{
+    remove(path);
+    return 0;
+}
+
+void io_remove_tree(const char *path)
+{
+    nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
 }
 
 bool io_make_folder(const char *path, mode_t mode, GError **error)

@@ -17,5 +17,8 @@ ssize_t io_read_at(int fd, void *data, size_t size, off_t offset);
 /* Makes the folder's entries durable. */
 bool io_sync_folder(const char *path, GError **error);
 
+/* Removes a file, or a folder with all in it, as far as it can. It follows no link. */
+void io_remove_tree(const char *path);
+
 /* Makes `path` and its missing parents, each durable in its own parent. */
 bool io_make_folder(const char *path, mode_t mode, GError **error);

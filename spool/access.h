@@ -13,6 +13,7 @@ typedef struct caller {
     char *name; /* the login name, or the number of a user who has none */
     uid_t uid;
     bool is_operator;
+    GStrv groups; /* or NULL */
 } Caller;
 
 enum access_level { ACCESS_READ, ACCESS_ALTER };
@@ -29,7 +30,15 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Caller, caller_free)
 bool access_allows(const struct access *access, const struct caller *caller, const struct job *job,
                    const struct dataset *dataset, enum access_level level);
 
-/* The same, but a refusal is logged and is FANFOLD_DENIED. */
+/* Whether the caller may know of the job: some of its data sets may be readable. */
+bool access_shows(const struct access *access, const struct caller *caller, const struct job *job);
+
+/* Logs a refusal, with the caller's `note` (or NULL), and fails with FANFOLD_DENIED. */
+bool access_refuse(const struct access *access, const struct caller *caller, const struct job *job,
+                   const struct dataset *dataset, enum access_level level, const char *note,
+                   GError **error);
+
+/* As access_allows, but a refusal is logged and is FANFOLD_DENIED. */
 bool access_check(const struct access *access, const struct caller *caller, const struct job *job,
                   const struct dataset *dataset, enum access_level level, GError **error);
 bool access_check_operator(const struct access *access, const struct caller *caller,

@@ -2,11 +2,11 @@
 
 #include <fcntl.h>
 
-#define DATASETS_SELECT \
+#define DATASETS_SELECT                                                                            \
     "SELECT key, job, number, segment, sysout, open, incomplete, records, bytes, pages, created, " \
     "attrs FROM datasets "
-#define OUTPUTS_SELECT \
-    "SELECT o.key, dataset, grp, done, d.attrs || o.attrs, checkpoint FROM outputs o " \
+#define OUTPUTS_SELECT                                                                             \
+    "SELECT o.key, dataset, grp, done, d.attrs || o.attrs, checkpoint FROM outputs o "             \
     "JOIN datasets d ON d.key = dataset "
 
 struct removal {
@@ -134,7 +134,8 @@ static GPtrArray *read_outputs(struct spool *spool, const char *sql, int64_t key
 
 GPtrArray *outputs_of_group(struct spool *spool, int64_t group, GError **error)
 {
-    return read_outputs(spool, OUTPUTS_SELECT "WHERE grp = ? ORDER BY dataset, o.key", group, error);
+    return read_outputs(spool, OUTPUTS_SELECT "WHERE grp = ? ORDER BY dataset, o.key", group,
+                        error);
 }
 
 GPtrArray *outputs_of_dataset(struct spool *spool, int64_t dataset, GError **error)
@@ -163,8 +164,9 @@ static void note_removal(void *data)
 void datasets_remove(struct spool *spool, int64_t key)
 {
     struct removal *removal = g_new(struct removal, 1);
-    const int64_t size = store_number(
-        spool->store, SQL("SELECT bytes + 2 * records FROM datasets WHERE key = ?", SQL_NUMBER(key)));
+    const int64_t size =
+        store_number(spool->store, SQL("SELECT bytes + 2 * records FROM datasets WHERE key = ?",
+                                       SQL_NUMBER(key)));
 
     *removal = (struct removal){spool, key, (uint64_t)size};
     store_run(spool->store, SQL("DELETE FROM outputs WHERE dataset = ?", SQL_NUMBER(key)));

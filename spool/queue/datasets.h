@@ -19,8 +19,8 @@ typedef struct dataset {
 
 typedef struct output {
     int64_t key, dataset;
-    int64_t group; /* 0 until it is queued */
-    bool done;     /* printed, in the pass over its group that is under way */
+    int64_t group;               /* 0 until it is queued */
+    bool done;                   /* printed, in the pass over its group that is under way */
     struct fanfold_attrs *attrs; /* its own, over the data set's, over its class's */
     GBytes *checkpoint;          /* or NULL */
 } Output;

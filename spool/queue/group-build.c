@@ -10,14 +10,16 @@ static void make_group(struct spool *spool, const struct job *job, GPtrArray *ou
     g_autofree char *setup = setup_of_group(spool, outputs);
     struct store *store = spool->store;
 
-    store_run(store, SQL("UPDATE jobs SET groups = groups + 1 WHERE key = ?", SQL_NUMBER(job->key)));
+    store_run(store,
+              SQL("UPDATE jobs SET groups = groups + 1 WHERE key = ?", SQL_NUMBER(job->key)));
 
     const int64_t number =
         store_number(store, SQL("SELECT groups FROM jobs WHERE key = ?", SQL_NUMBER(job->key)));
     const char *name = fanfold_attrs_get(first->attrs, "GROUPID");
     const int64_t namesakes =
-        name ? store_number(store, SQL("SELECT count(*) FROM groups WHERE job = ? AND id GLOB ? || '.*'",
-                                       SQL_NUMBER(job->key), SQL_TEXT(name)))
+        name ? store_number(store,
+                            SQL("SELECT count(*) FROM groups WHERE job = ? AND id GLOB ? || '.*'",
+                                SQL_NUMBER(job->key), SQL_TEXT(name)))
              : 0;
     g_autofree char *id = name ? g_strdup_printf("%s.%" PRId64 ".1", name, namesakes + 1)
                                : g_strdup_printf("%" PRId64 ".1.1", number);

@@ -3,7 +3,7 @@
 
 /* With any of these changed, a checkpoint's page number would mean other text. */
 static const char *const layout_attributes[] = {
-    "CHARS", "CONTROL", "DUPLEX", "FCB",     "FORMDEF", "FORMS", "FORMSIZE",
+    "CHARS", "CONTROL", "DUPLEX", "FCB",      "FORMDEF", "FORMS", "FORMSIZE",
     "INDEX", "LINDEX",  "LINECT", "OVERFLOW", "PAGEDEF", "TRC",
 };
 
@@ -18,8 +18,8 @@ static bool moves_text(const struct fanfold_attrs *old, const struct fanfold_att
 
 void groups_restart(struct spool *spool, int64_t key)
 {
-    store_run(spool->store, SQL("UPDATE outputs SET done = 0, checkpoint = NULL WHERE grp = ?",
-                                SQL_NUMBER(key)));
+    store_run(spool->store,
+              SQL("UPDATE outputs SET done = 0, checkpoint = NULL WHERE grp = ?", SQL_NUMBER(key)));
     store_run(spool->store, SQL("UPDATE groups SET attempt = attempt + 1, begun_on = NULL,"
                                 " crashes = 0 WHERE key = ?",
                                 SQL_NUMBER(key)));

@@ -10,9 +10,9 @@ void group_free(struct group *group)
     if (!group)
         return;
 
-    char *const texts[] = {group->job_name, group->owner,       group->id,      group->token,
-                           group->dest,     group->writer,      group->prmode,  group->forms,
-                           group->fcb,      group->ucs,         group->flash,   group->reason,
+    char *const texts[] = {group->job_name, group->owner,      group->id,     group->token,
+                           group->dest,     group->writer,     group->prmode, group->forms,
+                           group->fcb,      group->ucs,        group->flash,  group->reason,
                            group->begun_on, group->selected_by};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         g_free(texts[i]);
@@ -30,9 +30,9 @@ void *group_load(struct row *row)
         .job_name = g_strdup(row_text(row, 4)),
         .owner = g_strdup(row_text(row, 5)),
         .id = g_strdup(row_text(row, 7)),
-        .token = g_strdup_printf("%016" PRIx64 "-%" PRId64 "-%" PRId64,
-                                 (uint64_t)row_number(row, 6), row_number(row, 0),
-                                 row_number(row, 8)),
+        .token =
+            g_strdup_printf("%016" PRIx64 "-%" PRId64 "-%" PRId64, (uint64_t)row_number(row, 6),
+                            row_number(row, 0), row_number(row, 8)),
         .disposition = (enum disposition)row_number(row, 10),
         .hold = (enum group_hold)row_number(row, 11),
         .reason = g_strdup(row_text(row, 12)),
@@ -88,12 +88,12 @@ static void *load_output_keys(struct row *row)
 void groups_announce(struct spool *spool, const struct group *group, int64_t output,
                      const struct event *model)
 {
-    g_autoptr(GPtrArray) outputs = store_rows(
-        spool->store,
-        SQL(output ? "SELECT key, dataset FROM outputs WHERE key = ?"
-                   : "SELECT key, dataset FROM outputs WHERE grp = ?",
-            SQL_NUMBER(output ? output : group->key)),
-        load_output_keys, g_free);
+    g_autoptr(GPtrArray) outputs =
+        store_rows(spool->store,
+                   SQL(output ? "SELECT key, dataset FROM outputs WHERE key = ?"
+                              : "SELECT key, dataset FROM outputs WHERE grp = ?",
+                       SQL_NUMBER(output ? output : group->key)),
+                   load_output_keys, g_free);
     struct event event = *model;
 
     event.job = group->job;

@@ -3,8 +3,18 @@
 
 #include "spool/queue/datasets.h"
 
-enum disposition { OUTDISP_WRITE, OUTDISP_KEEP, OUTDISP_HOLD, OUTDISP_LEAVE, OUTDISP_PURGE };
-enum group_hold { HOLD_NONE, HOLD_OPERATOR, HOLD_SYSTEM };
+enum disposition {
+    OUTDISP_WRITE,
+    OUTDISP_KEEP,
+    OUTDISP_HOLD,
+    OUTDISP_LEAVE,
+    OUTDISP_PURGE
+};
+enum group_hold {
+    HOLD_NONE,
+    HOLD_OPERATOR,
+    HOLD_SYSTEM
+};
 
 typedef struct group {
     int64_t key, job;
@@ -46,9 +56,9 @@ GPtrArray *groups_of_job(struct spool *spool, int64_t job, GError **error);
 GPtrArray *groups_list(struct spool *spool, int64_t after, unsigned most, GError **error);
 
 /* For a query of your own: `GROUPS_SELECT "WHERE g.key = ?"`, with group_load for its rows. */
-#define GROUPS_SELECT \
+#define GROUPS_SELECT                                                                              \
     "SELECT g.key, job, number, type, name, owner, nonce, id, attempt, setup, disposition, hold, " \
-    "reason, job_held, rank, records, pages, created, selected_by, begun_on, crashes, doomed " \
+    "reason, job_held, rank, records, pages, created, selected_by, begun_on, crashes, doomed "     \
     "FROM groups g CROSS JOIN jobs j ON j.key = job "
 void *group_load(struct row *row);
 

@@ -4,7 +4,7 @@
 
 #define MOST_JOB_NUMBER 9999999
 #define PAGE_OF_JOBS 500
-#define JOBS_SELECT \
+#define JOBS_SELECT                                                                                \
     "SELECT key, number, type, name, owner, origin, tag, class, priority, state, recovery, held, " \
     "abnormal, retcode, submitted, started, ended, nonce, attrs FROM jobs "
 
@@ -37,8 +37,11 @@ void job_format_id(char id[9], enum job_type type, uint32_t number)
 
 struct event job_event(const struct job *job, enum event_kind kind)
 {
-    return (struct event){
-        .kind = kind, .job = job->key, .job_id = job->id, .job_name = job->name, .owner = job->owner};
+    return (struct event){.kind = kind,
+                          .job = job->key,
+                          .job_id = job->id,
+                          .job_name = job->name,
+                          .owner = job->owner};
 }
 
 static void *job_load(struct row *row)
@@ -162,7 +165,8 @@ GPtrArray *jobs_list(struct spool *spool, const struct job_filter *filter, GErro
                     " AND iif(?3 IS NULL, origin IS NOT 'syslog', origin = ?3)"
                     " AND ?5 >> type & 1 AND ?6 >> state & 1 AND +number BETWEEN ?7 AND ?8",
         filter->tag ? " AND tag = ?4" : "", not_ended ? " AND state < 2" : "",
-        filter->first_number && filter->first_number == filter->last_number ? " AND number = ?7" : "",
+        filter->first_number && filter->first_number == filter->last_number ? " AND number = ?7"
+                                                                            : "",
         filter->newest_first ? " AND key < ?9 ORDER BY key DESC" : " AND key > ?9 ORDER BY key",
         " LIMIT ?10", NULL);
     return store_read_rows(

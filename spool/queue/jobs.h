@@ -3,8 +3,16 @@
 
 #include "spool/queue/spool.h"
 
-enum job_type { JOB_BATCH, JOB_STARTED_TASK, JOB_TSO };
-enum job_state { JOB_INPUT, JOB_ACTIVE, JOB_OUTPUT };
+enum job_type {
+    JOB_BATCH,
+    JOB_STARTED_TASK,
+    JOB_TSO
+};
+enum job_state {
+    JOB_INPUT,
+    JOB_ACTIVE,
+    JOB_OUTPUT
+};
 
 /* What becomes of a job that has not ended when the server starts. */
 enum job_recovery {
@@ -19,7 +27,7 @@ typedef struct job {
     uint32_t number;
     enum job_type type;
     char *name;
-    char *owner; /* a caller's name. One that starts with '*', such as *LPD, is nobody's */
+    char *owner;  /* a caller's name. One that starts with '*', such as *LPD, is nobody's */
     char *origin; /* who made it: "submit", "jcl", "lpd"... Lists leave out "syslog" unless asked */
     char *tag;    /* the maker's own, to find it by; or NULL */
     char class;
@@ -28,7 +36,7 @@ typedef struct job {
     enum job_recovery recovery;
     bool held; /* it does not start, and its output is not selected */
     bool abnormal;
-    char *retcode; /* "CC 0000", "JCL ERROR", "ABEND S806"...; or NULL */
+    char *retcode;                     /* "CC 0000", "JCL ERROR", "ABEND S806"...; or NULL */
     int64_t submitted, started, ended; /* microseconds since 1970, or 0 */
     uint64_t nonce;                    /* random, so that tokens differ between spools */
     struct fanfold_attrs *attrs;       /* PROGRAMMER, ROOM...: defaults for its output */

@@ -83,10 +83,11 @@ static struct group *best_ready(struct spool *spool, const struct selector *sele
 
 static struct group *first_begun(struct spool *spool, const struct selector *selector)
 {
-    g_autoptr(GPtrArray) begun = store_rows(
-        spool->store,
-        SQL(GROUPS_SELECT "WHERE begun_on = ? AND " READY " ORDER BY g.key", SQL_TEXT(selector->name)),
-        group_load, (GDestroyNotify)group_free);
+    g_autoptr(GPtrArray) begun =
+        store_rows(spool->store,
+                   SQL(GROUPS_SELECT "WHERE begun_on = ? AND " READY " ORDER BY g.key",
+                       SQL_TEXT(selector->name)),
+                   group_load, (GDestroyNotify)group_free);
 
     for (unsigned i = 0; i < begun->len; i++)
         if (selector->takes_setup(selector->context, begun->pdata[i]) &&
@@ -148,6 +149,10 @@ bool selection_checkpoint(struct spool *spool, int64_t output, GBytes *checkpoin
     store_begin(spool->store);
     store_run(spool->store, SQL("UPDATE outputs SET checkpoint = ? WHERE key = ?",
                                 SQL_BYTES(data, size), SQL_NUMBER(output)));
+    if (!checkpoint)
+        store_run(spool->store, SQL("UPDATE groups SET attempt = attempt + 1 WHERE key ="
+                                    " (SELECT grp FROM outputs WHERE key = ?)",
+                                    SQL_NUMBER(output)));
     if (progress) {
         struct event event = *progress;
 
@@ -177,8 +182,9 @@ bool selection_output_done(struct spool *spool, int64_t output, GError **error)
 static void announce_not_done(struct spool *spool, const struct group *group,
                               const struct event *event)
 {
-    g_autoptr(GArray) outputs = store_keys(
-        spool->store, SQL("SELECT key FROM outputs WHERE grp = ? AND NOT done", SQL_NUMBER(group->key)));
+    g_autoptr(GArray) outputs =
+        store_keys(spool->store, SQL("SELECT key FROM outputs WHERE grp = ? AND NOT done",
+                                     SQL_NUMBER(group->key)));
 
     for (unsigned i = 0; i < outputs->len; i++)
         groups_announce(spool, group, g_array_index(outputs, int64_t, i), event);
@@ -203,7 +209,8 @@ static void give_back(struct spool *spool, struct group *group, enum selection_e
                   " reason = ? WHERE key = ?",
                   SQL_TEXT(end == SELECTION_INTERRUPT ? NULL : group->selected_by),
                   SQL_NUMBER(group->disposition), SQL_NUMBER(group->hold),
-                  SQL_TEXT(end == SELECTION_HOLD ? reason : group->reason), SQL_NUMBER(group->key)));
+                  SQL_TEXT(end == SELECTION_HOLD ? reason : group->reason),
+                  SQL_NUMBER(group->key)));
     if (end == SELECTION_DONE || end == SELECTION_RESTART)
         groups_restart(spool, group->key);
     announce_not_done(spool, group, &event);

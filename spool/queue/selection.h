@@ -25,8 +25,9 @@ struct group *selection_take(struct spool *spool, const struct selector *selecto
 struct group *selection_take_group(struct spool *spool, int64_t group, const char *name,
                                    GError **error);
 
-/* Keeps a checkpoint (NULL drops it). `progress` (or NULL) has the copy, page and record for the
- * event. The caller decides when pages were stacked, and so when to forgive crashes. */
+/* Keeps a checkpoint; NULL drops it, and gives the group a new token. `progress` (or NULL) has the
+ * copy, page and record for the event. The caller decides when pages were stacked, and so when to
+ * forgive crashes. */
 bool selection_checkpoint(struct spool *spool, int64_t output, GBytes *checkpoint,
                           const struct event *progress, GError **error);
 bool selection_set_crashes(struct spool *spool, int64_t group, unsigned crashes, GError **error);
@@ -35,11 +36,11 @@ bool selection_set_crashes(struct spool *spool, int64_t group, unsigned crashes,
 bool selection_output_done(struct spool *spool, int64_t output, GError **error);
 
 enum selection_end {
-    SELECTION_DONE,    /* WRITE is purged, KEEP becomes LEAVE */
-    SELECTION_REQUEUE, /* to go on from its checkpoints */
-    SELECTION_RESTART, /* to print again from its start: $E, or $N when it is done */
-    SELECTION_HOLD,    /* as REQUEUE, but held by the system for `reason` */
-    SELECTION_CANCEL,  /* purged */
+    SELECTION_DONE,      /* WRITE is purged, KEEP becomes LEAVE */
+    SELECTION_REQUEUE,   /* to go on from its checkpoints */
+    SELECTION_RESTART,   /* to print again from its start: $E, or $N when it is done */
+    SELECTION_HOLD,      /* as REQUEUE, but held by the system for `reason` */
+    SELECTION_CANCEL,    /* purged */
     SELECTION_INTERRUPT, /* as REQUEUE, but it waits its turn, on any printer */
 };
 

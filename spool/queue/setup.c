@@ -4,7 +4,19 @@
 
 #define STANDARD_PRIORITY 128
 
-enum field { CLASS, DEST, WRITER, PRMODE, FORMS, FCB, UCS, FLASH, BURST, WANTS_3800, FIELDS };
+enum field {
+    CLASS,
+    DEST,
+    WRITER,
+    PRMODE,
+    FORMS,
+    FCB,
+    UCS,
+    FLASH,
+    BURST,
+    WANTS_3800,
+    FIELDS
+};
 
 static const char *const disposition_names[] = {"WRITE", "KEEP", "HOLD", "LEAVE", "PURGE"};
 

@@ -113,8 +113,8 @@ static bool start(struct server *server, GError **error)
 
     store_begin(spool->store);
     spool->id = store_row(spool->store, SQL("SELECT id FROM spool"), load_text);
-    spool->bytes = (uint64_t)store_number(spool->store,
-                                          SQL("SELECT sum(bytes + 2 * records) FROM datasets"));
+    spool->bytes =
+        (uint64_t)store_number(spool->store, SQL("SELECT sum(bytes + 2 * records) FROM datasets"));
     return store_commit(spool->store, error);
 }
 

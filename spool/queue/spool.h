@@ -21,13 +21,13 @@ struct spool {
     const char *system;
     char *id; /* that no other spool has */
 
-    uint64_t most_job_bytes, most_bytes; /* SPOOLDEF; 0 for no limit */
-    _Atomic uint64_t bytes;              /* in all data sets */
-    struct fanfold_attrs *defaults;      /* PRINTDEF's attributes */
+    uint64_t most_job_bytes, most_bytes;  /* SPOOLDEF; 0 for no limit */
+    _Atomic uint64_t bytes;               /* in all data sets */
+    struct fanfold_attrs *defaults;       /* PRINTDEF's attributes */
     struct fanfold_attrs *print_settings; /* PRINTDEF's other keywords: RESOURCES, SEPPAGE */
-    GHashTable *classes;                 /* OUTCLASS: a class to its default attributes */
-    GHashTable *forms;                   /* FORM: a name to its attributes */
-    GHashTable *writers;                 /* writer.c's, under the catalogue's lock */
+    GHashTable *classes;                  /* OUTCLASS: a class to its default attributes */
+    GHashTable *forms;                    /* FORM: a name to its attributes */
+    GHashTable *writers;                  /* writer.c's, under the catalogue's lock */
 };
 
 /* Opens the store, and reads SPOOLDEF, PRINTDEF, OUTCLASS and FORM. */

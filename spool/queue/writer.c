@@ -98,17 +98,19 @@ static void add_output(struct writer *writer, const struct fanfold_attrs *statem
     copy_scope(attrs, statement, false);
     copy_scope(attrs, writer->own, false);
     if (!fanfold_attrs_get(attrs, "CLASS"))
-        fanfold_attrs_set_plain(attrs, "CLASS", attrs_get_or(writer->spool->defaults, "CLASS", "A"));
-    fanfold_attrs_fill(attrs, g_hash_table_lookup(writer->spool->classes,
-                                                  fanfold_attrs_get(attrs, "CLASS")));
+        fanfold_attrs_set_plain(attrs, "CLASS",
+                                attrs_get_or(writer->spool->defaults, "CLASS", "A"));
+    fanfold_attrs_fill(
+        attrs, g_hash_table_lookup(writer->spool->classes, fanfold_attrs_get(attrs, "CLASS")));
     g_ptr_array_add(writer->outputs, attrs_to_text(attrs));
 }
 
 static void insert_outputs(struct writer *writer, int64_t dataset)
 {
     for (unsigned i = 0; i < writer->outputs->len; i++)
-        store_run(writer->spool->store, SQL("INSERT INTO outputs (dataset, attrs) VALUES (?, ?)",
-                                            SQL_NUMBER(dataset), SQL_TEXT(writer->outputs->pdata[i])));
+        store_run(writer->spool->store,
+                  SQL("INSERT INTO outputs (dataset, attrs) VALUES (?, ?)", SQL_NUMBER(dataset),
+                      SQL_TEXT(writer->outputs->pdata[i])));
 }
 
 /* ---- Parts ---- */
@@ -234,7 +236,8 @@ static bool end_part(struct writer *writer, unsigned flags, GError **error)
 
     if (part->failed)
         flags |= WRITER_INCOMPLETE;
-    if ((part->failed && !recover_part(writer, error)) || !block_writer_finish(part->blocks, error) ||
+    if ((part->failed && !recover_part(writer, error)) ||
+        !block_writer_finish(part->blocks, error) ||
         !store_sync_file(spool->store, key, part->fd, error)) {
         part->failed = true;
         return false;
@@ -362,7 +365,8 @@ bool writer_set_outputs(struct writer *writer, const struct fanfold_attrs *const
     for (size_t i = 0; i < count; i++)
         add_output(writer, outputs[i]);
     store_begin(store);
-    store_run(store, SQL("DELETE FROM outputs WHERE dataset = ?", SQL_NUMBER(writer_dataset(writer))));
+    store_run(store,
+              SQL("DELETE FROM outputs WHERE dataset = ?", SQL_NUMBER(writer_dataset(writer))));
     if (!writer->part.shown.removed)
         insert_outputs(writer, writer_dataset(writer));
     return store_commit(store, error);

@@ -12,6 +12,8 @@ struct session {
     struct link *link;
     struct caller *caller;
     GData *state; /* what requests keep between them; cleared when the client goes */
+    /* If set, it is called once, when the client has nothing more to say for now. */
+    void (*before_waiting)(struct session *session);
 };
 
 /* A handler may wait, send rows on session->link, and add fields to `reply`. */

@@ -108,13 +108,16 @@ bool store_check_room(struct store *store, GError **error)
     if (statvfs(store->folder, &disk) < 0 || disk.f_blocks == 0 ||
         disk.f_bavail * disk.f_frsize >= MIN(RESERVE, disk.f_blocks * disk.f_frsize / 8))
         return true;
-    return fail(error, FANFOLD_NO_SPACE, "the disk of the spool %s is full; purge or print some "
-                "output, or make room", store->folder);
+    return fail(error, FANFOLD_NO_SPACE,
+                "the disk of the spool %s is full; purge or print some "
+                "output, or make room",
+                store->folder);
 }
 
 static int compare_keys(const void *a, const void *b)
 {
-    return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
+    return (*(const int64_t *)a > *(const int64_t *)b) -
+           (*(const int64_t *)a < *(const int64_t *)b);
 }
 
 bool files_sweep(struct store *store, GError **error)

@@ -75,10 +75,10 @@ struct store *store_open(const char *folder, bool durable, GError **error)
 
     /* Others may pass through the spool's folder to its socket, and no further. */
     g_autofree char *path = g_build_filename(store->folder, "catalogue.db", NULL);
-    const bool made = durable ? io_make_folder(folder, 0711, error) &&
-                                    io_make_folder(store->folder, 0700, error)
-                              : g_mkdir_with_parents(store->folder, 0700) == 0 ||
-                                    fail_errno(error, "cannot make the folder %s", store->folder);
+    const bool made =
+        durable ? io_make_folder(folder, 0711, error) && io_make_folder(store->folder, 0700, error)
+                : g_mkdir_with_parents(store->folder, 0700) == 0 ||
+                      fail_errno(error, "cannot make the folder %s", store->folder);
     if (!made || !lock_spool(store, folder, error) || !open_catalogue(store, path, error))
         return NULL;
     if (durable && !((store->syncer = syncer_new(store, path, error)) && files_sweep(store, error)))

@@ -37,4 +37,12 @@ const char schema_sql[] =
     "CREATE INDEX groups_by_job ON groups (job);"
     "CREATE INDEX groups_begun ON groups (begun_on) WHERE begun_on IS NOT NULL;"
     "CREATE INDEX groups_ready ON groups (setup, rank) WHERE disposition < 2 AND hold = 0"
-    "  AND job_held = 0 AND selected_by IS NULL;";
+    "  AND job_held = 0 AND selected_by IS NULL;"
+
+    /* A type 6 record for each data set printed. */
+    "CREATE TABLE accounting (key INTEGER PRIMARY KEY AUTOINCREMENT, ended INTEGER,"
+    "  started INTEGER, submitted INTEGER, job_id TEXT, job_name TEXT, owner TEXT, account TEXT,"
+    "  printer TEXT, driver TEXT, class TEXT, output_group TEXT, dest TEXT, forms TEXT, fcb TEXT,"
+    "  ucs TEXT, chars TEXT, flash TEXT, step TEXT, ddname TEXT, dsname TEXT, outcome TEXT,"
+    "  copies INTEGER, records INTEGER, pages INTEGER, sheets INTEGER, continued INTEGER);"
+    "CREATE INDEX accounting_by_time ON accounting (ended);";

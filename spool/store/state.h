@@ -17,7 +17,7 @@ struct store {
     GError *failure;
     GArray *actions;
 
-    struct syncer *syncer; /* NULL unless durable */
+    struct syncer *syncer;            /* NULL unless durable */
     _Atomic uint64_t ready_shards[4]; /* a bit for each folder of files known to be on disk */
 };
 

@@ -1,0 +1,42 @@
+server_sources = files(
+  'access.c',
+  'config.c',
+  'events.c',
+  'log.c',
+  'queue/datasets.c',
+  'queue/group-build.c',
+  'queue/group-change.c',
+  'queue/groups.c',
+  'queue/jobs.c',
+  'queue/lifecycle.c',
+  'queue/page-count.c',
+  'queue/selection.c',
+  'queue/setup.c',
+  'queue/spool.c',
+  'queue/writer.c',
+  'service/events.c',
+  'service/service.c',
+  'service/session.c',
+  'service/status.c',
+  'service/sysout.c',
+  'statement.c',
+  'store/files.c',
+  'store/open.c',
+  'store/schema.c',
+  'store/sql.c',
+  'store/sync.c',
+)
+server_deps = [fanfold_dep, gio, dependency('sqlite3', version: '>= 3.37')]
+
+foreach part : ['console', 'devices', 'jcl', 'net', 'web']
+  if fs.exists(part / 'meson.build')
+    subdir(part)
+  endif
+endforeach
+
+executable('fanfold-server', 'main.c', server_sources,
+  dependencies: server_deps,
+  install: true,
+  install_dir: program_dir,
+  install_rpath: program_rpath,
+)
