@@ -53,6 +53,14 @@ ssize_t io_read_at(int fd, void *data, size_t size, off_t offset)
     return (ssize_t)done;
 }
 
+bool io_rename_new(const char *from, const char *to)
+{
+    if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)
+        return true;
+    /* Network file systems lack that flag, but a link never replaces either. */
+    return errno == EINVAL && link(from, to) == 0 && unlink(from) == 0;
+}
+
 bool io_sync_folder(const char *path, GError **error)
 {
     autoclose int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);

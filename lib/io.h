@@ -14,6 +14,9 @@ bool io_write(int fd, const void *data, size_t size);
 bool io_write_at(int fd, const void *data, size_t size, off_t offset);
 ssize_t io_read_at(int fd, void *data, size_t size, off_t offset);
 
+/* A rename that never replaces a file: errno is then EEXIST. */
+bool io_rename_new(const char *from, const char *to);
+
 /* Makes the folder's entries durable. */
 bool io_sync_folder(const char *path, GError **error);
 

@@ -14,6 +14,7 @@ base_sources = files(
   'input/input.c',
   'input/lrecl.c',
   'input/wide.c',
+  'fields.c',
   'fsi-wire.c',
   'io.c',
   'link.c',
@@ -26,6 +27,7 @@ base_sources = files(
   'split/separators.c',
   'split/splitter.c',
   'text.c',
+  'token.c',
   'wire.c',
 )
 
@@ -33,6 +35,12 @@ public_sources = files(
   'attr-table.c',
   'attr-values.c',
   'attrs.c',
+  'client/add-file.c',
+  'client/connection.c',
+  'client/events.c',
+  'client/status.c',
+  'client/sysout.c',
+  'client/token.c',
   'page.c',
   'pool.c',
   'result.c',

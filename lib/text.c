@@ -93,3 +93,16 @@ const char *text_nearest(const char *word, const char *const *choices)
     }
     return nearest;
 }
+
+int text_match_index(const char *patterns, const char *text)
+{
+    g_autofree char *list = g_ascii_strup(patterns, -1), *upper = g_ascii_strup(text, -1);
+    char *rest = list, *pattern;
+
+    if (!g_utf8_validate(list, -1, NULL) || !g_utf8_validate(upper, -1, NULL))
+        return -1;
+    for (int index = 0; (pattern = strsep(&rest, ",")); index++)
+        if (g_pattern_match_simple(g_strstrip(pattern), upper))
+            return index;
+    return -1;
+}

@@ -16,3 +16,6 @@ char *text_to_name(const char *text, const char *otherwise);
 
 /* Of `choices`, the one that `word` most likely mistypes, or NULL. Not to be freed. */
 const char *text_nearest(const char *word, const char *const *choices);
+
+/* Which of `patterns` ("A,PAY*,T?ST") the text matches first, in any case; -1 if none. */
+int text_match_index(const char *patterns, const char *text);

@@ -14,6 +14,7 @@ server_sources = files(
   'queue/setup.c',
   'queue/spool.c',
   'queue/writer.c',
+  'service/describe.c',
   'service/events.c',
   'service/service.c',
   'service/session.c',

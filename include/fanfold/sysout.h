@@ -3,6 +3,7 @@
 #define FANFOLD_SYSOUT_H
 
 #include <fanfold/client.h>
+#include <fanfold/token.h>
 #include <stdint.h>
 
 struct fanfold_job;
@@ -18,6 +19,7 @@ FANFOLD_API enum fanfold_result fanfold_job_begin(struct fanfold *client,
 
 /* Such as "JOB00042". It lasts as long as `job`. */
 FANFOLD_API const char *fanfold_job_id(const struct fanfold_job *job);
+FANFOLD_API const struct fanfold_token *fanfold_job_token(const struct fanfold_job *job);
 
 /* Closes the data sets that are still open and queues the output. FANFOLD_OK means that all of
  * it is on disk; otherwise the job is gone. Either way `job` and its data sets are freed. */
@@ -31,10 +33,16 @@ FANFOLD_API enum fanfold_result fanfold_sysout_open(struct fanfold_job *job,
                                                     const struct fanfold_attrs *attrs,
                                                     struct fanfold_sysout **sysout);
 
+/* It lasts as long as `sysout`. With SEGMENT it is the first segment's. */
+FANFOLD_API const struct fanfold_token *fanfold_sysout_token(const struct fanfold_sysout *sysout);
+
 /* The record is with the server when this returns. A failure to store it may only show in a
  * later call, and at the latest in close. */
 FANFOLD_API enum fanfold_result fanfold_sysout_put(struct fanfold_sysout *sysout,
                                                    const void *record, size_t length);
+
+/* Waits until all that was put is on disk. */
+FANFOLD_API enum fanfold_result fanfold_sysout_sync(struct fanfold_sysout *sysout);
 
 /* Frees `sysout`. The data set prints when the job ends, or at once if it has FREE=CLOSE. */
 FANFOLD_API enum fanfold_result fanfold_sysout_close(struct fanfold_sysout *sysout);

@@ -7,6 +7,8 @@
 #include "lib/link.h"
 #include "spool/access.h"
 
+#include <fanfold/token.h>
+
 struct session {
     struct server *server;
     struct link *link;
@@ -27,3 +29,8 @@ struct request_type {
 /* Waits until `fd` can be read (true), or the client sends something or goes (false). With a
  * timeout, in milliseconds, that passes, it is true. `fd` and `timeout` may be -1. */
 bool session_wait(struct session *session, int fd, int timeout);
+
+/* The job that `token` names or, if that is NULL, `id`; the caller must be allowed to know of it.
+ * `*dataset` is the key of the token's data set, or 0. */
+struct job *session_find_job(struct session *session, const char *id,
+                             const struct fanfold_token *token, int64_t *dataset, GError **error);

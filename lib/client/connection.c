@@ -1,0 +1,119 @@
+#include "lib/client/connection.h"
+
+#include "lib/paths.h"
+
+#include <sys/socket.h>
+
+struct fanfold {
+    char *spool;
+    struct link *link;
+    GMutex asking;
+};
+
+static struct fanfold *connect_to(const char *spool, GError **error)
+{
+    struct link *link = link_connect(spool, error);
+
+    if (!link)
+        return NULL;
+
+    struct fanfold *client = g_new(struct fanfold, 1);
+    client->spool = g_strdup(spool);
+    client->link = link;
+    g_mutex_init(&client->asking);
+    return client;
+}
+
+enum fanfold_result fanfold_connect(const char *spool, struct fanfold **client)
+{
+    g_autofree char *folder = paths_spool(spool);
+    g_autoptr(GError) error = NULL;
+
+    *client = connect_to(folder, &error);
+    return error_result(error);
+}
+
+void fanfold_disconnect(struct fanfold *client)
+{
+    if (!client)
+        return;
+    /* The server must see the end even if a child of this process has the descriptor too. */
+    shutdown(link_fd(client->link), SHUT_RDWR);
+    link_free(client->link);
+    g_mutex_clear(&client->asking);
+    g_free(client->spool);
+    g_free(client);
+}
+
+struct fanfold *connection_another(const struct fanfold *client, GError **error)
+{
+    return connect_to(client->spool, error);
+}
+
+struct link *connection_link(struct fanfold *client)
+{
+    return client->link;
+}
+
+struct message *connection_ask(struct fanfold *client, const struct message *request,
+                               void (*row)(void *context, struct message *row), void *context,
+                               GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&client->asking);
+    g_autoptr(GError) unsent = NULL;
+
+    /* A server that has hung up may have said why first. */
+    if (!link_send(client->link, request, &unsent) && error_code(unsent) != FANFOLD_NO_SERVER) {
+        g_propagate_error(error, g_steal_pointer(&unsent));
+        return NULL;
+    }
+    for (;;) {
+        g_autoptr(Message) message = link_receive(client->link, error);
+
+        if (!message)
+            return NULL;
+        if (message_is(message, "reply"))
+            return message_outcome(message, error) ? g_steal_pointer(&message) : NULL;
+        if (row)
+            row(context, message);
+    }
+}
+
+enum fanfold_result connection_run(struct fanfold *client, const struct message *request)
+{
+    g_autoptr(GError) error = NULL;
+
+    message_free(connection_ask(client, request, NULL, NULL, &error));
+    return error_result(error);
+}
+
+bool connection_tell(struct fanfold *client, const struct message *request, GError **error)
+{
+    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&client->asking);
+
+    return link_send(client->link, request, error);
+}
+
+struct command_reply {
+    void (*line)(void *context, const char *text);
+    void *context;
+};
+
+static void pass_line(void *context, struct message *row)
+{
+    const struct command_reply *reply = context;
+
+    if (reply->line && message_text(row, "text"))
+        reply->line(reply->context, message_text(row, "text"));
+}
+
+enum fanfold_result fanfold_command(struct fanfold *client, const char *command,
+                                    void (*line)(void *context, const char *text), void *context)
+{
+    g_autoptr(Message) request = message_new("command");
+    g_autoptr(GError) error = NULL;
+
+    message_add_text(request, "text", command);
+    message_free(connection_ask(client, request, pass_line, &(struct command_reply){line, context}, &error));
+    return error_result(error);
+}

@@ -1,0 +1,11 @@
+/* The subcommands, for the table in main.c. */
+#pragma once
+
+#include "tools/fanfold/command.h"
+
+typedef int command_function(const struct command *command, int argc, char **argv);
+
+command_function print_run;
+command_function serve_run;
+command_function status_run;
+command_function submit_run;

@@ -1,0 +1,93 @@
+/* fanfold: finds the subcommand. */
+#include "lib/text.h"
+#include "tools/fanfold/commands.h"
+
+#include <errno.h>
+#include <locale.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+
+static const struct command commands[] = {
+    {"print", "FILE...", "Print files to a PDF or on a printer, with no server", print_run},
+    {"serve", "", "Run the server", serve_run},
+    {"submit", "FILE...", "Put files on the spool as one job, and print its id", submit_run},
+    {"status", "[JOBID]", "Show printers and jobs", status_run},
+};
+
+static void show_usage(FILE *stream)
+{
+    fputs("Usage: fanfold COMMAND [OPTION...]\n\n"
+          "Fanfold prints mainframe output (JES SYSOUT) on real and virtual printers.\n\n",
+          stream);
+    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
+        fprintf(stream, "  %-13s %s\n", commands[i].name, commands[i].summary);
+    fputs("\n`fanfold COMMAND --help` says more. --spool DIR or FANFOLD_SPOOL names the spool.\n",
+          stream);
+}
+
+static int refuse(const char *word)
+{
+    const char *names[G_N_ELEMENTS(commands) + 1] = {0};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
+        names[i] = commands[i].name;
+
+    const char *nearest = text_nearest(word, names);
+    if (nearest)
+        command_say("there is no command %s; did you mean %s?", word, nearest);
+    else
+        command_say("there is no command %s; `fanfold --help` lists them", word);
+    return EXIT_USAGE;
+}
+
+/* --spool may come before the subcommand too. This moves the subcommand to the front. */
+static void bring_forward(int argc, char **argv)
+{
+    const int skipped = strcmp(argv[0], "--spool") == 0 ? 2 : g_str_has_prefix(argv[0], "--spool=");
+
+    if (skipped == 0 || skipped >= argc)
+        return;
+
+    char *name = argv[skipped];
+    memmove(argv + 1, argv, (size_t)skipped * sizeof *argv);
+    argv[0] = name;
+}
+
+static int dispatch(int argc, char **argv)
+{
+    const bool wants_help = g_strv_contains((const char *[]){"--help", "-h", "help", NULL}, argv[0]);
+
+    if (wants_help && argc > 1 && argv[1][0] != '-')
+        return dispatch(2, (char *[]){argv[1], (char *)"--help", NULL});
+    if (wants_help) {
+        show_usage(stdout);
+        return EXIT_DONE;
+    }
+    if (strcmp(argv[0], "--version") == 0) {
+        printf("fanfold %s\n", fanfold_version());
+        return EXIT_DONE;
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(commands); i++)
+        if (strcmp(argv[0], commands[i].name) == 0)
+            return commands[i].run(&commands[i], argc, argv);
+    return refuse(argv[0]);
+}
+
+int main(int argc, char **argv)
+{
+    /* Arguments are taken as UTF-8 in any locale, as the spool's texts are. */
+    if (!setlocale(LC_CTYPE, "") || !g_get_charset(NULL))
+        setlocale(LC_CTYPE, "C.UTF-8");
+    signal(SIGXFSZ, SIG_IGN);
+    if (argc < 2) {
+        show_usage(stderr);
+        return EXIT_USAGE;
+    }
+    bring_forward(argc - 1, argv + 1);
+
+    const int status = dispatch(argc - 1, argv + 1);
+    if (fflush(stdout) != 0 || ferror(stdout))
+        return command_failed("cannot write to standard output: %s", g_strerror(errno));
+    return status;
+}

@@ -1,0 +1,260 @@
+/* fanfold print: a job on a private spool, and one printer to take it. */
+#include "lib/operands.h"
+#include "tools/fanfold/commands.h"
+#include "tools/fanfold/files.h"
+#include "tools/fanfold/print-output.h"
+#include "tools/fanfold/print-server.h"
+#include "tools/fanfold/progress.h"
+
+#include <fanfold/events.h>
+#include <fanfold/fsi.h>
+#include <fanfold/status.h>
+#include <string.h>
+
+#define PROGRESS_MILLISECONDS 150
+
+typedef struct print_options {
+    char *output, *printer, *uri, *config;
+    GStrv parameters, resources;
+    gboolean separators;
+    struct fanfold_attrs *attrs;
+} PrintOptions;
+
+static const char *const schemes[][2] = {
+    {"ipp:", "IPP"}, {"ipps:", "IPP"}, {"cups:", "CUPS"}, {"usb:", "USB"}, {"socket:", "USB"},
+};
+
+/* These keep output on a spool, or part it over several groups. */
+static const char *const server_attributes[] = {"FREE", "HOLD", "OUTDISP", "SEGMENT"};
+
+static void options_clear(struct print_options *options)
+{
+    g_free(options->output);
+    g_free(options->printer);
+    g_free(options->uri);
+    g_free(options->config);
+    g_strfreev(options->parameters);
+    g_strfreev(options->resources);
+    fanfold_attrs_free(options->attrs);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(PrintOptions, options_clear)
+
+static const char *driver_for_uri(const char *uri)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(schemes); i++)
+        if (g_ascii_strncasecmp(uri, schemes[i][0], strlen(schemes[i][0])) == 0)
+            return schemes[i][1];
+    return NULL;
+}
+
+static int check_usage(const struct command *command, const struct print_options *options)
+{
+    const char *printer = options->printer;
+
+    if (printer && strcmp(printer, "1403") != 0 && strcmp(printer, "3800") != 0)
+        return command_misused(command, "--printer is 1403 or 3800");
+    if (options->uri && options->output)
+        return command_misused(command, "give -o for a PDF or --to for a printer, not both");
+    if (options->uri && !driver_for_uri(options->uri))
+        return command_misused(command, "--to takes ipp://, ipps://, cups:, usb: or socket://");
+    for (GStrv each = options->parameters; each && *each; each++)
+        if (!strchr(*each, '='))
+            return command_misused(command, "--param takes KEY=VALUE");
+    for (size_t i = 0; i < G_N_ELEMENTS(server_attributes); i++) {
+        const char *value = fanfold_attrs_item(options->attrs, server_attributes[i], 0);
+
+        if (value && !g_strv_contains((const char *[]){"END", "NO", "WRITE", NULL}, value))
+            return command_misused(command, "%s=%s needs a lasting spool: use `fanfold submit`",
+                                   server_attributes[i], value);
+    }
+    return EXIT_DONE;
+}
+
+/* ---- The printer ---- */
+
+static void add_keyword(GString *statement, const char *keyword, const char *value)
+{
+    g_autofree char *quoted = value[0] == '(' ? g_strdup(value) : operand_quote(value);
+
+    g_string_append_printf(statement, ",%s=%s", keyword, quoted);
+}
+
+static void ignore_line(void *context, const char *text)
+{
+}
+
+/* `model` is 1403 or 3800; for a real printer it may be NULL. */
+static bool add_printer(struct fanfold *client, const struct print_options *options,
+                        const struct print_output *output, const char *model)
+{
+    g_autoptr(GString) command = g_string_new("$ADD PRT1,START=YES,WS=(PRM),PRMODE=LINE");
+
+    add_keyword(command, "SEP", options->separators ? "YES" : "NO");
+    add_keyword(command, "DRIVER", options->uri ? driver_for_uri(options->uri) : model);
+    if (options->uri) {
+        add_keyword(command, "URI", options->uri);
+        if (model)
+            add_keyword(command, "EMULATE", model);
+    } else {
+        add_keyword(command, "OUTDIR", output->folder);
+        g_string_append(command, ",OUTNAME=" PRINT_OUTPUT_NAME ",SYNC=NO,CKPTMODE=NONE");
+    }
+    for (GStrv each = options->parameters; each && *each; each++) {
+        g_auto(GStrv) parts = g_strsplit(*each, "=", 2);
+
+        add_keyword(command, parts[0], parts[1]);
+    }
+    return command_result(fanfold_command(client, command->str, ignore_line, NULL)) == EXIT_DONE;
+}
+
+static const char *choose_model(const struct print_options *options, const struct spooled *spooled)
+{
+    if (options->printer || options->uri)
+        return options->printer;
+    return spooled->needs_page_mode || attrs_want_3800(options->attrs) ? "3800" : "1403";
+}
+
+/* ---- Watching it print ---- */
+
+static bool show_page(void *context, const struct fanfold_printer_status *printer)
+{
+    progress_show("Printing", printer->page, printer->pages, "pages");
+    return true;
+}
+
+/* A printer's message, less what only means something on a console. */
+static const char *without_heading(const char *text)
+{
+    const char *rest = strstr(text, "PRT1");
+
+    if (!rest || rest - text > (ptrdiff_t)strlen("$HASP000 "))
+        return text;
+    rest += strlen("PRT1");
+    return rest + strspn(rest, " :");
+}
+
+/* True once the job has printed. `*pages` is the printer's count, as "(12 pages)". */
+static bool watch(struct fanfold *client, struct fanfold_listener *listener, char **pages)
+{
+    const int timeout = progress_is_shown() ? PROGRESS_MILLISECONDS : -1;
+    const struct fanfold_event *event;
+
+    for (;;) {
+        const enum fanfold_result result = fanfold_listener_next(listener, timeout, &event);
+
+        if (result == FANFOLD_PENDING) {
+            fanfold_list_printers(client, show_page, NULL);
+            continue;
+        }
+        if (command_result(result) != EXIT_DONE)
+            return false;
+        if (event->kind == FANFOLD_EVENT_JOB_PURGED)
+            return true;
+        if (event->kind == FANFOLD_EVENT_ERROR) {
+            command_say("%s", event->text ? event->text : "the job cannot be printed");
+            return false;
+        }
+        if (event->kind != FANFOLD_EVENT_LOG)
+            continue;
+        if (event->severity != FSI_INFO)
+            command_say("%s", without_heading(event->text));
+        if (event->severity == FSI_ERROR)
+            return false;
+        if (!*pages && strstr(event->text, PRINT_OUTPUT_NAME " ("))
+            *pages = g_strdup(strrchr(event->text, '('));
+    }
+}
+
+/* ---- The whole ---- */
+
+static char *resources_statement(const struct print_options *options)
+{
+    if (!options->resources)
+        return NULL;
+
+    g_autofree char *list = operand_list((const char *const *)options->resources);
+    return g_strconcat("PRINTDEF RESOURCES=", list, NULL);
+}
+
+static bool print_job(struct fanfold *client, const struct print_options *options,
+                      const struct print_output *output, char *const *paths, char **pages)
+{
+    const unsigned flags = FANFOLD_LISTEN_LOG | FANFOLD_LISTEN_JOBS | FANFOLD_LISTEN_OUTPUT;
+    struct fanfold_listener *listener;
+    struct spooled spooled;
+
+    /* One process mode keeps line data and page data in one group, and so in one PDF. */
+    fanfold_attrs_set(options->attrs, "PRMODE", "LINE");
+    if (!files_spool(client, paths, options->attrs, &spooled))
+        return false;
+    if (spooled.needs_page_mode && !options->uri && g_strcmp0(options->printer, "1403") == 0) {
+        command_say("a 1403 cannot print page-mode data; leave out --printer");
+        return false;
+    }
+    if (command_result(fanfold_listen(client, flags, &listener)) != EXIT_DONE)
+        return false;
+
+    const bool printed = add_printer(client, options, output, choose_model(options, &spooled)) &&
+                         watch(client, listener, pages);
+    fanfold_listener_close(listener);
+    progress_clear();
+    return printed;
+}
+
+static int print(const struct print_options *options, char *const *paths)
+{
+    g_auto(PrintOutput) output = {0};
+    g_auto(PrintServer) server = {0};
+    g_autofree char *statement = resources_statement(options);
+    g_autofree char *pages = NULL;
+    g_autoptr(GError) error = NULL;
+
+    if (!print_server_prepare(&server))
+        return EXIT_FAILED;
+    if (!options->uri && !print_output_prepare(&output, options->output, paths, server.folder, &error))
+        return command_failed("%s", error->message);
+    if (!print_server_start(&server, options->config, statement, output.folder) ||
+        !print_job(server.client, options, &output, paths, &pages))
+        return EXIT_FAILED;
+    if (options->uri)
+        return EXIT_DONE;
+    if (!print_output_deliver(&output, &error))
+        return command_failed("%s", error->message);
+    if (!output.replaces && !output.is_stream)
+        command_say("wrote %s %s", output.path, pages ? pages : "");
+    return EXIT_DONE;
+}
+
+int print_run(const struct command *command, int argc, char **argv)
+{
+    g_auto(PrintOptions) options = {.attrs = fanfold_attrs_new()};
+    const GOptionEntry entries[] = {
+        {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options.output,
+         "The PDF, or a folder for it; - is standard output (default: named after FILE)", "OUT.pdf"},
+        {"printer", 0, 0, G_OPTION_ARG_STRING, &options.printer,
+         "Whose pages to make (default: the 3800 for AFP and its attributes)", "1403|3800"},
+        {"to", 0, 0, G_OPTION_ARG_STRING, &options.uri,
+         "A real printer: ipp://HOST/ipp/print, cups:NAME, usb: or socket://HOST", "URI"},
+        {"separators", 0, 0, G_OPTION_ARG_NONE, &options.separators, "Print header and trailer pages"},
+        {"resources", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.resources,
+         "A folder of FCBs, overlays, fonts and AFP resources; may be repeated", "DIR"},
+        {"config", 0, 0, G_OPTION_ARG_FILENAME, &options.config,
+         "Take FORM and PRINTDEF statements from this configuration", "FILE"},
+        {"param", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.parameters,
+         "A keyword of the printer's PRT statement; may be repeated", "KEY=VALUE"},
+        {0},
+    };
+    const struct command_syntax syntax = {
+        .options = entries,
+        .details = "Record format, carriage control and code page are detected. - is standard input.",
+        .least = 1,
+        .most = -1,
+        .attributes = options.attrs,
+    };
+    g_auto(GStrv) paths = command_parse(command, &syntax, argc, argv);
+
+    if (!paths || check_usage(command, &options) != EXIT_DONE)
+        return EXIT_USAGE;
+    return print(&options, paths);
+}

@@ -1,0 +1,45 @@
+/* fanfold serve: turns its options into statements, and becomes the server. */
+#include "lib/operands.h"
+#include "tools/fanfold/commands.h"
+
+static void define(GStrvBuilder *arguments, const char *before, const char *value)
+{
+    g_autofree char *quoted = operand_quote(value);
+    g_autofree char *statement = g_strconcat(before, quoted, NULL);
+
+    g_strv_builder_add_many(arguments, "--define", statement, NULL);
+}
+
+int serve_run(const struct command *command, int argc, char **argv)
+{
+    g_autofree char *config = NULL, *outdir = NULL;
+    const GOptionEntry options[] = {
+        {"config", 0, 0, G_OPTION_ARG_FILENAME, &config, "The initialization statements", "FILE"},
+        {"outdir", 0, 0, G_OPTION_ARG_FILENAME, &outdir,
+         "With no --config: where the PDFs go (default: output in the spool's folder)", "DIR"},
+        {0},
+    };
+    const struct command_syntax syntax = {
+        .options = options,
+        .details = "With no --config there are a 1403 and a 3800 that write PDFs, class H is held,\n"
+                   "and nothing listens on the network. SIGTERM or Ctrl-C checkpoints and stops.",
+    };
+    g_auto(GStrv) operands = command_parse(command, &syntax, argc, argv);
+    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+
+    if (!operands)
+        return EXIT_USAGE;
+    if (config && outdir)
+        return command_misused(command, "with --config, each PRT statement has its own OUTDIR=");
+    if (command_spool())
+        g_strv_builder_add_many(builder, "--spool", command_spool(), NULL);
+    if (config)
+        g_strv_builder_add_many(builder, "--config", config, NULL);
+    if (outdir) {
+        define(builder, "PRT1 OUTDIR=", outdir);
+        define(builder, "PRT2 OUTDIR=", outdir);
+    }
+
+    g_auto(GStrv) arguments = g_strv_builder_end(builder);
+    return command_exec("fanfold-server", (const char *const *)arguments);
+}

@@ -1,0 +1,5 @@
+foreach part : ['fanfold', 'check-driver']
+  if fs.exists(part / 'meson.build')
+    subdir(part)
+  endif
+endforeach
