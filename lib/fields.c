@@ -14,43 +14,84 @@
 #define EVENT(name, kind) MEMBER(fanfold_event, name, kind)
 
 const struct member printer_members[] = {
-    PRINTER(name, TEXT), PRINTER(driver, TEXT), PRINTER(classes, TEXT), PRINTER(forms, TEXT),
-    PRINTER(state, TEXT), PRINTER(reason, TEXT), PRINTER(job_id, TEXT), PRINTER(job_name, TEXT),
-    PRINTER(owner, TEXT), PRINTER(page, NUMBER), PRINTER(pages, NUMBER), PRINTER(copy, NUMBER),
-    PRINTER(pages_in_path, NUMBER), PRINTER(fss_pid, NUMBER), {0},
+    PRINTER(name, TEXT),
+    PRINTER(driver, TEXT),
+    PRINTER(classes, TEXT),
+    PRINTER(forms, TEXT),
+    PRINTER(state, TEXT),
+    PRINTER(reason, TEXT),
+    PRINTER(job_id, TEXT),
+    PRINTER(job_name, TEXT),
+    PRINTER(owner, TEXT),
+    PRINTER(page, NUMBER),
+    PRINTER(pages, NUMBER),
+    PRINTER(copy, NUMBER),
+    PRINTER(pages_in_path, NUMBER),
+    PRINTER(fss_pid, NUMBER),
+    {0},
 };
 
 const struct member job_members[] = {
-    JOB(id, TEXT), JOB(name, TEXT), JOB(owner, TEXT), JOB(job_class, TEXT), JOB(state, TEXT),
-    JOB(retcode, TEXT), JOB(origin, TEXT), JOB(priority, NUMBER), JOB(submitted, NUMBER),
-    JOB(started, NUMBER), JOB(ended, NUMBER), JOB(held, FLAG), JOB(token, TOKEN), JOB(attrs, ATTRS), {0},
+    JOB(id, TEXT),        JOB(name, TEXT),       JOB(owner, TEXT),
+    JOB(job_class, TEXT), JOB(state, TEXT),      JOB(retcode, TEXT),
+    JOB(origin, TEXT),    JOB(priority, NUMBER), JOB(submitted, NUMBER),
+    JOB(started, NUMBER), JOB(ended, NUMBER),    JOB(held, FLAG),
+    JOB(token, TOKEN),    JOB(attrs, ATTRS),     {0},
 };
 
 const struct member group_members[] = {
-    GROUP(id, TEXT), GROUP(sysout_class, TEXT), GROUP(dest, TEXT), GROUP(forms, TEXT),
-    GROUP(writer, TEXT), GROUP(prmode, TEXT), GROUP(disposition, TEXT), GROUP(state, TEXT),
-    GROUP(selected_by, TEXT), GROUP(reason, TEXT), GROUP(priority, NUMBER), GROUP(records, NUMBER),
-    GROUP(pages, NUMBER), GROUP(created, NUMBER), {0},
+    GROUP(id, TEXT),          GROUP(sysout_class, TEXT), GROUP(dest, TEXT),
+    GROUP(forms, TEXT),       GROUP(writer, TEXT),       GROUP(prmode, TEXT),
+    GROUP(disposition, TEXT), GROUP(state, TEXT),        GROUP(selected_by, TEXT),
+    GROUP(reason, TEXT),      GROUP(priority, NUMBER),   GROUP(records, NUMBER),
+    GROUP(pages, NUMBER),     GROUP(created, NUMBER),    {0},
 };
 
 const struct member dataset_members[] = {
-    DATASET(dsname, TEXT), DATASET(ddname, TEXT), DATASET(step, TEXT), DATASET(proc_step, TEXT),
-    DATASET(group, TEXT), DATASET(number, NUMBER), DATASET(segment, NUMBER), DATASET(records, NUMBER),
-    DATASET(bytes, NUMBER), DATASET(pages, NUMBER), DATASET(created, NUMBER), DATASET(sysout, FLAG),
-    DATASET(open, FLAG), DATASET(incomplete, FLAG), DATASET(attrs, ATTRS), DATASET(token, TOKEN), {0},
+    DATASET(dsname, TEXT),
+    DATASET(ddname, TEXT),
+    DATASET(step, TEXT),
+    DATASET(proc_step, TEXT),
+    DATASET(group, TEXT),
+    DATASET(number, NUMBER),
+    DATASET(segment, NUMBER),
+    DATASET(records, NUMBER),
+    DATASET(bytes, NUMBER),
+    DATASET(pages, NUMBER),
+    DATASET(created, NUMBER),
+    DATASET(sysout, FLAG),
+    DATASET(open, FLAG),
+    DATASET(incomplete, FLAG),
+    DATASET(attrs, ATTRS),
+    DATASET(token, TOKEN),
+    {0},
 };
 
 const struct member filter_members[] = {
-    FILTER(id, TEXT), FILTER(token, TOKEN_POINTER), FILTER(name, TEXT), FILTER(owner, TEXT),
-    FILTER(job_class, TEXT), FILTER(type, TEXT), FILTER(state, TEXT), FILTER(first_number, COUNT),
-    FILTER(last_number, COUNT), FILTER(sysout_class, TEXT), FILTER(dest, TEXT), FILTER(forms, TEXT),
-    FILTER(writer, TEXT), FILTER(prmode, TEXT), FILTER(disposition, TEXT), FILTER(group_state, TEXT), {0},
+    FILTER(id, TEXT),
+    FILTER(token, TOKEN_POINTER),
+    FILTER(name, TEXT),
+    FILTER(owner, TEXT),
+    FILTER(job_class, TEXT),
+    FILTER(type, TEXT),
+    FILTER(state, TEXT),
+    FILTER(first_number, COUNT),
+    FILTER(last_number, COUNT),
+    FILTER(sysout_class, TEXT),
+    FILTER(dest, TEXT),
+    FILTER(forms, TEXT),
+    FILTER(writer, TEXT),
+    FILTER(prmode, TEXT),
+    FILTER(disposition, TEXT),
+    FILTER(group_state, TEXT),
+    {0},
 };
 
 const struct member event_members[] = {
-    EVENT(kind, COUNT), EVENT(name, TEXT), EVENT(time, NUMBER), EVENT(job_id, TEXT),
-    EVENT(job_name, TEXT), EVENT(owner, TEXT), EVENT(printer, TEXT), EVENT(text, TEXT),
-    EVENT(severity, NUMBER), EVENT(copy, NUMBER), EVENT(page, NUMBER), EVENT(record, NUMBER),
+    EVENT(kind, COUNT),    EVENT(name, TEXT),           EVENT(time, NUMBER),
+    EVENT(job_id, TEXT),   EVENT(job_name, TEXT),       EVENT(owner, TEXT),
+    EVENT(printer, TEXT),  EVENT(text, TEXT),           EVENT(severity, NUMBER),
+    EVENT(copy, NUMBER),   EVENT(page, NUMBER),         EVENT(record, NUMBER),
     EVENT(missed, NUMBER), EVENT(token, TOKEN_POINTER), {0},
 };
 

@@ -21,7 +21,10 @@ struct member {
     size_t offset;
 };
 
-#define MEMBER(type, name, kind) {#name, MEMBER_##kind, offsetof(struct type, name)}
+#define MEMBER(type, name, kind)                                                                   \
+    {                                                                                              \
+#name, MEMBER_##kind, offsetof(struct type, name)                                          \
+    }
 
 void fields_put(struct message *message, const struct member *members, const void *object);
 

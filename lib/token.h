@@ -9,7 +9,12 @@
 
 #define TOKEN_MAGIC "FFT1"
 
-enum token_field { TOKEN_SPOOL = 4, TOKEN_JOB = 20, TOKEN_DATASET = 28, TOKEN_END = 36 };
+enum token_field {
+    TOKEN_SPOOL = 4,
+    TOKEN_JOB = 20,
+    TOKEN_DATASET = 28,
+    TOKEN_END = 36
+};
 
 struct fanfold_token token_make(const char *spool_id, int64_t job, int64_t dataset);
 

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define QUALIFIERS 6     /* node.user.job.jobid.dsid.name */
+#define QUALIFIERS 6 /* node.user.job.jobid.dsid.name */
 #define LOOKUP_BYTES 65536
 #define MOST_GROUPS 1024
 
@@ -88,8 +88,8 @@ static bool start(struct server *server, GError **error)
 {
     struct access *access = server->access = g_new0(struct access, 1);
     g_autoptr(GPtrArray) rules = config_statements(server->config, "JESSPOOL");
-    g_autoptr(FanfoldAttrs) values =
-        statement_read(config_statement(server->config, "ACCESS", NULL), access_keywords, NULL, error);
+    g_autoptr(FanfoldAttrs) values = statement_read(
+        config_statement(server->config, "ACCESS", NULL), access_keywords, NULL, error);
 
     if (!values)
         return false;
@@ -247,7 +247,8 @@ bool access_refuse(const struct access *access, const struct caller *caller, con
     events_log(access->server->events, &(struct event){.severity = FSI_WARNING},
                "access refused: %s may not %s %s%s%.255s", caller->name, verb, resource,
                note ? ": " : "", note ? note : "");
-    return fail(error, FANFOLD_DENIED, "%s may not %s the output of %s", caller->name, verb, job->id);
+    return fail(error, FANFOLD_DENIED, "%s may not %s the output of %s", caller->name, verb,
+                job->id);
 }
 
 bool access_check(const struct access *access, const struct caller *caller, const struct job *job,

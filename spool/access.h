@@ -16,7 +16,10 @@ typedef struct caller {
     GStrv groups; /* or NULL */
 } Caller;
 
-enum access_level { ACCESS_READ, ACCESS_ALTER };
+enum access_level {
+    ACCESS_READ,
+    ACCESS_ALTER
+};
 
 extern const struct server_part access_part;
 

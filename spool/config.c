@@ -139,8 +139,8 @@ static bool read_lines(struct config *config, GStrv lines, const char *name, con
             return false;
     }
     if (comment)
-        return fail(error, FANFOLD_INVALID, "%s:%u: this comment never ends; close it with */", name,
-                    comment);
+        return fail(error, FANFOLD_INVALID, "%s:%u: this comment never ends; close it with */",
+                    name, comment);
     return text->len == 0 || finish_draft(config, &draft, error);
 }
 

@@ -13,8 +13,9 @@ struct events {
 };
 
 static const size_t text_fields[] = {
-    offsetof(struct event, job_id),  offsetof(struct event, job_name), offsetof(struct event, owner),
-    offsetof(struct event, printer), offsetof(struct event, text),
+    offsetof(struct event, job_id), offsetof(struct event, job_name),
+    offsetof(struct event, owner),  offsetof(struct event, printer),
+    offsetof(struct event, text),
 };
 
 struct event *event_copy(const struct event *event)

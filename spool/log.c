@@ -31,8 +31,9 @@ static void hear(void *context, const struct event *event)
     if (lines.waiting->len > MOST_WAITING)
         lines.dropped++;
     else
-        g_string_append_printf(lines.waiting, "%02d:%02d:%02d %-8s %s\n", local.tm_hour, local.tm_min,
-                               local.tm_sec, event->job_id ? event->job_id : "", event->text);
+        g_string_append_printf(lines.waiting, "%02d:%02d:%02d %-8s %s\n", local.tm_hour,
+                               local.tm_min, local.tm_sec, event->job_id ? event->job_id : "",
+                               event->text);
     g_cond_broadcast(&lines.changed);
     g_mutex_unlock(&lines.lock);
 }

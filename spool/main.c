@@ -18,13 +18,8 @@
 
 /* In the order of starting. They stop in the other. */
 static const struct server_part *const parts[] = {
-    &log_part,
-    &spool_part,
-    &access_part,
-    &console_part,
-    &recovery_part,
-    &devices_part,
-    &service_part,
+    &log_part,      &spool_part,   &access_part,  &console_part,
+    &recovery_part, &devices_part, &service_part,
 };
 
 struct options {
@@ -83,7 +78,8 @@ static bool configure(struct server *server, const struct options *options, GErr
     if (server->throwaway)
         config_keep(server->config, (const char *const[]){"PRINTDEF", "FORM", NULL});
     for (GStrv text = options->statements; text && *text; text++)
-        if (!config_read_text(server->config, *text, strlen(*text), "the command line", NULL, error))
+        if (!config_read_text(server->config, *text, strlen(*text), "the command line", NULL,
+                              error))
             return false;
     return check_statement_names(server->config, error);
 }
@@ -152,7 +148,8 @@ int main(int argc, char **argv)
     const GOptionEntry entries[] = {
         {"spool", 0, 0, G_OPTION_ARG_FILENAME, &options.spool, "The spool's folder", "DIR"},
         {"config", 0, 0, G_OPTION_ARG_FILENAME, &options.config, "The configuration", "FILE"},
-        {"define", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.statements, "One more statement", "TEXT"},
+        {"define", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.statements, "One more statement",
+         "TEXT"},
         {"scratch", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.scratch,
          "Serve one print, and remove this folder at the end", "DIR"},
         {0},

@@ -10,8 +10,8 @@ struct fanfold_listener;
 
 /* Values are only ever added: pass over those that you do not know. */
 enum fanfold_event_kind {
-    FANFOLD_EVENT_MISSED = 0, /* the listener was too slow, and `missed` events were dropped */
-    FANFOLD_EVENT_LOG = 1,    /* `text` is a line of the log */
+    FANFOLD_EVENT_MISSED = 0,  /* the listener was too slow, and `missed` events were dropped */
+    FANFOLD_EVENT_LOG = 1,     /* `text` is a line of the log */
     FANFOLD_EVENT_PRINTER = 2, /* its state is now `text` */
 
     /* The token is the job's. */
@@ -63,7 +63,8 @@ FANFOLD_API enum fanfold_result fanfold_listen(struct fanfold *client, unsigned 
 
 /* The event lasts until the next call. FANFOLD_PENDING if none comes within `timeout`
  * milliseconds; -1 waits for ever. */
-FANFOLD_API enum fanfold_result fanfold_listener_next(struct fanfold_listener *listener, int timeout,
+FANFOLD_API enum fanfold_result fanfold_listener_next(struct fanfold_listener *listener,
+                                                      int timeout,
                                                       const struct fanfold_event **event);
 
 /* For poll: it is readable when there is an event. */

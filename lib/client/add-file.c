@@ -108,13 +108,15 @@ enum fanfold_result fanfold_job_add_file(struct fanfold_job *job, int fd, const 
     fields_copy_sized(&transfer.observer, sizeof transfer.observer, observer);
 
     g_autoptr(Input) input = transfer.input = input_new(transfer.name, given, &sink, &transfer);
-    if (!measure(&transfer, &error) || !read_all(&transfer, &error) || !input_finish(input, &error)) {
+    if (!measure(&transfer, &error) || !read_all(&transfer, &error) ||
+        !input_finish(input, &error)) {
         send_gathered(&transfer, NULL);
         return error_result(error);
     }
     if (transfer.sysout && !sysout_finish(transfer.sysout, input_attrs(input), false, &error))
         return fanfold_fail(error_code(error), "%s: %s", transfer.name, error->message);
     if (transfer.observer.detected)
-        transfer.observer.detected(transfer.observer.context, input_summary(input), input_attrs(input));
+        transfer.observer.detected(transfer.observer.context, input_summary(input),
+                                   input_attrs(input));
     return FANFOLD_OK;
 }

@@ -114,6 +114,7 @@ enum fanfold_result fanfold_command(struct fanfold *client, const char *command,
     g_autoptr(GError) error = NULL;
 
     message_add_text(request, "text", command);
-    message_free(connection_ask(client, request, pass_line, &(struct command_reply){line, context}, &error));
+    message_free(
+        connection_ask(client, request, pass_line, &(struct command_reply){line, context}, &error));
     return error_result(error);
 }

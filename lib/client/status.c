@@ -23,7 +23,8 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Page, page_clear)
 
 static struct page page_new(void)
 {
-    return (struct page){fanfold_pool_new(), g_ptr_array_new(), g_ptr_array_new(), g_ptr_array_new()};
+    return (struct page){fanfold_pool_new(), g_ptr_array_new(), g_ptr_array_new(),
+                         g_ptr_array_new()};
 }
 
 static const void *take_list(struct fanfold_pool *pool, GPtrArray *list, size_t *count)
@@ -43,11 +44,12 @@ static void take_row(void *context, struct message *row)
         g_ptr_array_add(page->rows, fields_get(row, printer_members,
                                                sizeof(struct fanfold_printer_status), page->pool));
     } else if (message_is(row, "group")) {
-        g_ptr_array_add(page->groups,
-                        fields_get(row, group_members, sizeof(struct fanfold_group_status), page->pool));
+        g_ptr_array_add(page->groups, fields_get(row, group_members,
+                                                 sizeof(struct fanfold_group_status), page->pool));
     } else if (message_is(row, "dataset")) {
-        g_ptr_array_add(page->datasets, fields_get(row, dataset_members,
-                                                   sizeof(struct fanfold_dataset_status), page->pool));
+        g_ptr_array_add(
+            page->datasets,
+            fields_get(row, dataset_members, sizeof(struct fanfold_dataset_status), page->pool));
     } else if (message_is(row, "job")) {
         struct fanfold_job_status *job = fields_get(row, job_members, sizeof *job, page->pool);
 

@@ -6,7 +6,8 @@
 #include <fanfold/sysout.h>
 
 /* Gathers a record, and sends what has been gathered once there is enough. */
-bool sysout_gather(struct fanfold_sysout *sysout, const void *record, size_t length, GError **error);
+bool sysout_gather(struct fanfold_sysout *sysout, const void *record, size_t length,
+                   GError **error);
 /* Sends what has been gathered. */
 bool sysout_send(struct fanfold_sysout *sysout, GError **error);
 

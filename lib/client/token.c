@@ -12,7 +12,8 @@ bool fanfold_token_is_job(const struct fanfold_token *token)
 {
     static const unsigned char none[TOKEN_END - TOKEN_DATASET];
 
-    return fanfold_token_is_valid(token) && memcmp(token->bytes + TOKEN_DATASET, none, sizeof none) == 0;
+    return fanfold_token_is_valid(token) &&
+           memcmp(token->bytes + TOKEN_DATASET, none, sizeof none) == 0;
 }
 
 int fanfold_token_compare(const struct fanfold_token *a, const struct fanfold_token *b)

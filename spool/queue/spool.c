@@ -31,7 +31,8 @@ static bool read_size(const struct statement *statement, const struct fanfold_at
 
     const char *unit = *end ? strchr(units, g_ascii_toupper(*end)) : NULL;
     const unsigned shift = unit ? 10 * (unsigned)(unit - units + 1) : 0;
-    if (!g_ascii_isdigit(*text) || end[unit != NULL] != '\0' || *size > (INT64_MAX >> shift)) {
+    if (!g_ascii_isdigit(*text) || end[unit != NULL] != '\0' ||
+        *size > (UINT64_MAX >> 1 >> shift)) {
         error_set(error, FANFOLD_INVALID, "%s=%s: expected a size, such as 500M or 20G", keyword,
                   text);
         return statement_blame(statement, keyword, error);

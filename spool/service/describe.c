@@ -22,7 +22,8 @@ bool filter_takes_job(const struct fanfold_filter *filter, const struct job *job
     id[3] = '\0';
     return matches(filter->name, job->name) && matches(filter->owner, job->owner) &&
            matches(filter->job_class, (char[]){job->class, '\0'}) && matches(filter->type, id) &&
-           matches(filter->state, job_state_name(job->state)) && job->number >= filter->first_number &&
+           matches(filter->state, job_state_name(job->state)) &&
+           job->number >= filter->first_number &&
            (!filter->last_number || job->number <= filter->last_number);
 }
 

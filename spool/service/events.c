@@ -124,12 +124,12 @@ static bool send_waiting(struct session *session, struct subscription *subscript
 }
 
 /* The reply comes first, and then events until the client goes. */
-static bool listen_to_events(struct session *session, struct message *request, struct message *reply,
-                             GError **error)
+static bool listen_to_events(struct session *session, struct message *request,
+                             struct message *reply, GError **error)
 {
     autoclose int wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    struct subscription subscription = {session->caller, (unsigned)message_number(request, "flags", 0),
-                                        wake_fd};
+    struct subscription subscription = {session->caller,
+                                        (unsigned)message_number(request, "flags", 0), wake_fd};
 
     if (wake_fd < 0)
         return fail_errno(error, "cannot take another listener");

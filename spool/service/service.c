@@ -47,11 +47,7 @@ static bool run_command(struct session *session, struct message *request, struct
 static const struct request_type command_requests[] = {{"command", run_command}, {0}};
 
 static const struct request_type *const request_tables[] = {
-    sysout_requests,
-    status_requests,
-    event_requests,
-    command_requests,
-    console_requests,
+    sysout_requests, status_requests, event_requests, command_requests, console_requests,
 };
 
 static const struct request_type *find_type(const struct message *request)

@@ -172,7 +172,8 @@ static bool list_jobs(struct session *session, struct message *request, struct m
         const struct job *job = jobs->pdata[i];
 
         if (filter_takes_job(filter, job) &&
-            access_shows(session->server->access, session->caller, job) && !send_job(&query, job, error))
+            access_shows(session->server->access, session->caller, job) &&
+            !send_job(&query, job, error))
             return false;
         if (i + 1 == PAGE_OF_JOBS)
             message_add_number(reply, "after", job->key);
@@ -180,4 +181,5 @@ static bool list_jobs(struct session *session, struct message *request, struct m
     return jobs;
 }
 
-const struct request_type status_requests[] = {{"printers", list_printers}, {"jobs", list_jobs}, {0}};
+const struct request_type status_requests[] = {
+    {"printers", list_printers}, {"jobs", list_jobs}, {0}};

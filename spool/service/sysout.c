@@ -1,5 +1,6 @@
 /* The requests of fanfold/sysout.h. */
 #include "lib/bytes.h"
+#include "lib/text.h"
 #include "lib/token.h"
 #include "spool/queue/lifecycle.h"
 #include "spool/queue/writer.h"
@@ -42,7 +43,8 @@ static void abandon_job(void *key, void *value, void *context)
     if (job->recovery == JOB_DISCARD)
         job_discard(spool, job->key, NULL);
     else if (job_end(spool, job->key, &ending, NULL))
-        events_log(spool->events, &about, "%s lost its writer; what it had written is kept", job->name);
+        events_log(spool->events, &about, "%s lost its writer; what it had written is kept",
+                   job->name);
 }
 
 static void writing_free(void *data)
@@ -63,7 +65,8 @@ static struct writing *writing_of(struct session *session)
         return writing;
     writing = g_new0(struct writing, 1);
     writing->spool = session->server->spool;
-    writing->jobs = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, (GDestroyNotify)job_free);
+    writing->jobs =
+        g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, (GDestroyNotify)job_free);
     writing->datasets = g_hash_table_new_full(NULL, NULL, NULL, open_dataset_free);
     g_datalist_set_data_full(&session->state, "writing", writing, writing_free);
     return writing;
@@ -172,7 +175,8 @@ static bool put_records(struct session *session, struct message *request, struct
     if (!dataset)
         return false;
     for (size_t at = 0; at < size && !dataset->failure;) {
-        const size_t length = size - at >= LENGTH_BYTES ? bytes_get(records + at, LENGTH_BYTES) : size;
+        const size_t length =
+            size - at >= LENGTH_BYTES ? bytes_get(records + at, LENGTH_BYTES) : size;
 
         at += LENGTH_BYTES;
         if (at > size || length > size - at)
@@ -237,7 +241,8 @@ static bool drop_datasets(struct writing *writing, int64_t job, bool keep, GErro
     void *value;
     bool sound = true;
 
-    for (g_hash_table_iter_init(&each, writing->datasets); g_hash_table_iter_next(&each, NULL, &value);) {
+    for (g_hash_table_iter_init(&each, writing->datasets);
+         g_hash_table_iter_next(&each, NULL, &value);) {
         struct open_dataset *dataset = value;
 
         if (dataset->job != job)
@@ -258,8 +263,9 @@ static bool end_job(struct session *session, struct message *request, struct mes
         return false;
 
     const int64_t key = job->key;
-    const bool ended = drop_datasets(writing, key, true, error) &&
-                       job_end(writing->spool, key, &(struct job_ending){.incomplete = true}, error);
+    const bool ended =
+        drop_datasets(writing, key, true, error) &&
+        job_end(writing->spool, key, &(struct job_ending){.incomplete = true}, error);
     if (!ended)
         job_purge(writing->spool, key, NULL);
     g_hash_table_remove(writing->jobs, &key);

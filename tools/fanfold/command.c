@@ -84,8 +84,8 @@ static bool has_option(const GOptionEntry *options, const char *name)
 
 static GOptionGroup *attribute_options(const struct command_syntax *syntax, GPtrArray *names)
 {
-    GOptionGroup *group = g_option_group_new("attributes", "Attributes, as in JCL:",
-                                             "Show the attributes", syntax->attributes, NULL);
+    GOptionGroup *group = g_option_group_new(
+        "attributes", "Attributes, as in JCL:", "Show the attributes", syntax->attributes, NULL);
     const GOptionEntry keyword[] = {
         {"keyword", 0, G_OPTION_FLAG_FILENAME, G_OPTION_ARG_CALLBACK, take_keyword,
          "Any other output keyword, for a driver that knows it", "NAME=VALUE"},

@@ -66,7 +66,8 @@ static bool add_file(struct fanfold_job *job, const char *path, const struct fan
                      struct spooled *spooled)
 {
     struct watch watch = {files_name(path), spooled};
-    const struct fanfold_file_observer observer = {sizeof observer, &watch, show_progress, say_detected};
+    const struct fanfold_file_observer observer = {sizeof observer, &watch, show_progress,
+                                                   say_detected};
     g_autoptr(FanfoldAttrs) attrs = fanfold_attrs_copy(given);
     autoclose int fd = files_open(path);
 
@@ -80,7 +81,8 @@ static bool can_be_read_again(char *const *paths)
     struct stat status;
 
     for (; *paths; paths++)
-        if ((is_standard_input(*paths) ? fstat(STDIN_FILENO, &status) : stat(*paths, &status)) == 0 &&
+        if ((is_standard_input(*paths) ? fstat(STDIN_FILENO, &status) : stat(*paths, &status)) ==
+                0 &&
             !S_ISREG(status.st_mode))
             return false;
     return true;
@@ -94,7 +96,8 @@ bool files_spool(struct fanfold *client, char *const *paths, const struct fanfol
 
     *spooled = (struct spooled){{0}};
     name_after(attrs, "JOBNAME", paths[0], is_standard_input(paths[0]) ? "STDIN" : "SYSOUT");
-    /* Half a file is of no use when the whole can be sent again. What a pipe gave is all there is. */
+    /* Half a file is of no use when the whole can be sent again. What a pipe gave is all there is.
+     */
     if (!fanfold_attrs_get(attrs, "INCOMPLETE") && can_be_read_again(paths))
         fanfold_attrs_set(attrs, "INCOMPLETE", "DISCARD");
     if (command_result(fanfold_job_begin(client, attrs, &job)) != EXIT_DONE)

@@ -5,16 +5,19 @@
 
 #include <fanfold/status.h>
 
-#define FILTER_OPTION(name, member, help) {name, 0, 0, G_OPTION_ARG_STRING, &(member), help, "LIST"}
+#define FILTER_OPTION(name, member, help)                                                          \
+    {                                                                                              \
+        name, 0, 0, G_OPTION_ARG_STRING, &(member), help, "LIST"                                   \
+    }
 
 /* Entries for a table of options. */
-#define FILTER_OPTIONS(filter) \
-    FILTER_OPTION("class", (filter).sysout_class, "Output classes, such as A,B"), \
-    FILTER_OPTION("jobname", (filter).name, "Job names, with * and ?"), \
-    FILTER_OPTION("owner", (filter).owner, "Owners"), \
-    FILTER_OPTION("dest", (filter).dest, "Destinations"), \
-    FILTER_OPTION("forms", (filter).forms, "Forms"), \
-    FILTER_OPTION("writer", (filter).writer, "Writer names")
+#define FILTER_OPTIONS(filter)                                                                     \
+    FILTER_OPTION("class", (filter).sysout_class, "Output classes, such as A,B"),                  \
+        FILTER_OPTION("jobname", (filter).name, "Job names, with * and ?"),                        \
+        FILTER_OPTION("owner", (filter).owner, "Owners"),                                          \
+        FILTER_OPTION("dest", (filter).dest, "Destinations"),                                      \
+        FILTER_OPTION("forms", (filter).forms, "Forms"),                                           \
+        FILTER_OPTION("writer", (filter).writer, "Writer names")
 
 /* Frees the texts that options put in it. */
 void filter_clear(struct fanfold_filter *filter);

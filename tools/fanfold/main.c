@@ -56,7 +56,8 @@ static void bring_forward(int argc, char **argv)
 
 static int dispatch(int argc, char **argv)
 {
-    const bool wants_help = g_strv_contains((const char *[]){"--help", "-h", "help", NULL}, argv[0]);
+    const bool wants_help =
+        g_strv_contains((const char *[]){"--help", "-h", "help", NULL}, argv[0]);
 
     if (wants_help && argc > 1 && argv[1][0] != '-')
         return dispatch(2, (char *[]){argv[1], (char *)"--help", NULL});

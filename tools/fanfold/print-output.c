@@ -31,10 +31,11 @@ static bool check_not_input(const char *path, const struct stat *output, char *c
     struct stat input;
 
     for (; *inputs; inputs++)
-        if ((strcmp(*inputs, "-") == 0 ? fstat(STDIN_FILENO, &input) : stat(*inputs, &input)) == 0 &&
+        if ((strcmp(*inputs, "-") == 0 ? fstat(STDIN_FILENO, &input) : stat(*inputs, &input)) ==
+                0 &&
             input.st_dev == output->st_dev && input.st_ino == output->st_ino)
-            return fail(error, FANFOLD_INVALID, "%s is one of the files to print; choose another -o",
-                        path);
+            return fail(error, FANFOLD_INVALID,
+                        "%s is one of the files to print; choose another -o", path);
     return true;
 }
 
@@ -70,7 +71,8 @@ bool print_output_prepare(struct print_output *output, const char *given, char *
     if (!choose_path(output, given, inputs, error))
         return false;
 
-    g_autofree char *parent = output->is_stream ? g_strdup(scratch) : g_path_get_dirname(output->path);
+    g_autofree char *parent =
+        output->is_stream ? g_strdup(scratch) : g_path_get_dirname(output->path);
     g_autofree char *real = realpath(parent, NULL);
     g_autofree char *folder = real ? g_build_filename(real, ".fanfold-XXXXXX", NULL) : NULL;
     if (!folder || !g_mkdtemp(folder))

@@ -49,9 +49,9 @@ bool print_server_start(struct print_server *server, const char *config, const c
     add_option(builder, "--define", statement);
 
     g_auto(GStrv) argv = g_strv_builder_end(builder);
-    if (!g_spawn_async_with_pipes(NULL, argv, NULL, G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CLOEXEC_PIPES,
-                                  leave_process_group, NULL, &server->pid, &server->lifeline, &output,
-                                  NULL, &error)) {
+    if (!g_spawn_async_with_pipes(
+            NULL, argv, NULL, G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CLOEXEC_PIPES,
+            leave_process_group, NULL, &server->pid, &server->lifeline, &output, NULL, &error)) {
         command_say("%s", error->message);
         return false;
     }

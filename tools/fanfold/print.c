@@ -212,7 +212,8 @@ static int print(const struct print_options *options, char *const *paths)
 
     if (!print_server_prepare(&server))
         return EXIT_FAILED;
-    if (!options->uri && !print_output_prepare(&output, options->output, paths, server.folder, &error))
+    if (!options->uri &&
+        !print_output_prepare(&output, options->output, paths, server.folder, &error))
         return command_failed("%s", error->message);
     if (!print_server_start(&server, options->config, statement, output.folder) ||
         !print_job(server.client, options, &output, paths, &pages))
@@ -231,12 +232,14 @@ int print_run(const struct command *command, int argc, char **argv)
     g_auto(PrintOptions) options = {.attrs = fanfold_attrs_new()};
     const GOptionEntry entries[] = {
         {"output", 'o', 0, G_OPTION_ARG_FILENAME, &options.output,
-         "The PDF, or a folder for it; - is standard output (default: named after FILE)", "OUT.pdf"},
+         "The PDF, or a folder for it; - is standard output (default: named after FILE)",
+         "OUT.pdf"},
         {"printer", 0, 0, G_OPTION_ARG_STRING, &options.printer,
          "Whose pages to make (default: the 3800 for AFP and its attributes)", "1403|3800"},
         {"to", 0, 0, G_OPTION_ARG_STRING, &options.uri,
          "A real printer: ipp://HOST/ipp/print, cups:NAME, usb: or socket://HOST", "URI"},
-        {"separators", 0, 0, G_OPTION_ARG_NONE, &options.separators, "Print header and trailer pages"},
+        {"separators", 0, 0, G_OPTION_ARG_NONE, &options.separators,
+         "Print header and trailer pages"},
         {"resources", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.resources,
          "A folder of FCBs, overlays, fonts and AFP resources; may be repeated", "DIR"},
         {"config", 0, 0, G_OPTION_ARG_FILENAME, &options.config,
@@ -247,7 +250,8 @@ int print_run(const struct command *command, int argc, char **argv)
     };
     const struct command_syntax syntax = {
         .options = entries,
-        .details = "Record format, carriage control and code page are detected. - is standard input.",
+        .details =
+            "Record format, carriage control and code page are detected. - is standard input.",
         .least = 1,
         .most = -1,
         .attributes = options.attrs,

@@ -21,8 +21,9 @@ int serve_run(const struct command *command, int argc, char **argv)
     };
     const struct command_syntax syntax = {
         .options = options,
-        .details = "With no --config there are a 1403 and a 3800 that write PDFs, class H is held,\n"
-                   "and nothing listens on the network. SIGTERM or Ctrl-C checkpoints and stops.",
+        .details =
+            "With no --config there are a 1403 and a 3800 that write PDFs, class H is held,\n"
+            "and nothing listens on the network. SIGTERM or Ctrl-C checkpoints and stops.",
     };
     g_auto(GStrv) operands = command_parse(command, &syntax, argc, argv);
     g_autoptr(GStrvBuilder) builder = g_strv_builder_new();

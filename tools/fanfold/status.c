@@ -104,7 +104,8 @@ static bool job_json(void *context, const struct fanfold_job_status *job)
 
 static enum fanfold_result show_json(struct fanfold *client, const struct fanfold_filter *filter)
 {
-    const unsigned detail = FANFOLD_STATUS_GROUPS | FANFOLD_STATUS_DATASETS | FANFOLD_STATUS_VERBOSE;
+    const unsigned detail =
+        FANFOLD_STATUS_GROUPS | FANFOLD_STATUS_DATASETS | FANFOLD_STATUS_VERBOSE;
 
     json_open(NULL, '{');
     json_open("printers", '[');
