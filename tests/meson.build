@@ -16,6 +16,12 @@ executable('draw-pdf', 'programs/draw-pdf.c', dependencies: [render_dep, json_gl
 foreach name : ['puppet', 'recorder']
   shared_module(name, 'plugins' / name + '.c', name_prefix: '', dependencies: format_dep)
 endforeach
+# The emulated printer is a peer, and umockdev keeps memory to the end, so it has no sanitizer.
+umockdev = dependency('umockdev-1.0', required: false, disabler: true, include_type: 'system')
+executable('usb-printer', 'programs/usb-printer.c',
+  dependencies: umockdev,
+  override_options: ['b_sanitize=none'],
+)
 
 pytest = find_program('pytest-3', 'pytest', required: false, disabler: true)
 test('all', pytest,
