@@ -1,6 +1,7 @@
 # `base` is private code that every program links. libfanfold has the public calls, and the
 # little state there is, so that a process has one copy of it.
 base_sources = files(
+  'accounting-fields.c',
   'attrs-util.c',
   'block-letters.c',
   'block-reader.c',
