@@ -168,6 +168,11 @@ void fsi_message(struct fsi *fsi, fsi_dataset_id dataset, enum fsi_severity seve
     link_send(fsi->link, message, NULL);
 }
 
+void fsi_trace(struct fsi *fsi, enum fsi_function function, const char *text)
+{
+    trace_text(fsi->id, function, "note %s", text);
+}
+
 static void refuse(struct fsi *fsi, const struct fsi_order *order, const char *reason)
 {
     g_autoptr(Message) message = connection_message(fsi, "refuse");

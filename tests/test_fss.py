@@ -132,7 +132,9 @@ def test_wrong_calls_are_refused_with_a_reason(jes):
 
 def test_termination_refusal_and_an_fsa_that_just_returns(jes):
     jes.start("puppet")
+    jes.send("trace", 0, functions=1 << 1)
     call(jes, "SEND", j.TERMINATE)
+    assert jes.all("trace", text="note SEND 32")
     assert len(jes.all("send", type=j.TERMINATE)) == 1
     jes.send("order", **{"order.id": j.QUERY})
     assert "QUERY" in jes.expect("refuse")["reason"]

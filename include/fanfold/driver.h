@@ -84,8 +84,9 @@ struct fanfold_driver {
     /* Groups that have not ended are left as after a crash, to be restored later. */
     void (*close)(void *device);
 
-    /* `*pages` is 0. A device that finds it already has pages of this token says how many, and
-     * is not sent them again. They count in `status` as if they had just been put. */
+    /* Just before the group's first page. `*pages` is 0. A device that finds it already has pages
+     * of this token says how many, and is not sent them again. They count in `status` as if they
+     * had just been put. Such a device needs `restore`. */
     enum fanfold_result (*begin_group)(void *device, struct fanfold_group *group, uint64_t *pages);
 
     /* The page lasts until the call returns, or for as long as you hold its pool. */
@@ -105,12 +106,14 @@ struct fanfold_driver {
 
     /* For a checkpoint at the group's first `pages` pages, all stacked: writes what `restore`
      * will need, at most FANFOLD_MOST_DEVICE_STATE bytes. A driver with no `status` makes its
-     * pages safe here. */
+     * pages safe here. While it is pending, pages go on being put. It is not called at all on a
+     * printer that takes no checkpoints. */
     enum fanfold_result (*save)(void *device, struct fanfold_group *group, uint64_t pages,
                                 void *state, size_t *size);
     /* In place of begin_group, when a group goes on from a checkpoint. `*pages` is what `save`
      * was given. The device drops what it has beyond that, or raises `*pages` as begin_group
-     * may. FANFOLD_NOT_FOUND if the group is gone, as it is once end_group has done its work. */
+     * may. FANFOLD_NOT_FOUND if the group is gone, as it is once end_group has done its work.
+     * Without `restore`, begin_group is called again, and the pages since the checkpoint repeat. */
     enum fanfold_result (*restore)(void *device, struct fanfold_group *group, const void *state,
                                    size_t size, uint64_t *pages);
 

@@ -191,7 +191,7 @@ enum fsi_device_flags {
 enum fsi_response_flags {
     FSI_RESPONSE_END_OF_DATA = 0x80,   /* RESP2EOD */
     FSI_RESPONSE_NO_DATASET = 0x40,    /* RESP2NDS */
-    FSI_RESPONSE_ENVIRONMENTAL = 0x20, /* RESP2ETE: the FSA need not be stopped for this */
+    FSI_RESPONSE_ENVIRONMENTAL = 0x20, /* RESP2ETE: not now, but the FSA need not be stopped */
 };
 
 /* IAZRESPA. It describes the data set at the operator observation point. */
@@ -265,6 +265,9 @@ enum fsi_severity {
 FANFOLD_API void fsi_message(struct fsi *fsi, fsi_dataset_id dataset, enum fsi_severity severity,
                              const char *format, ...) FANFOLD_PRINTF(4, 5);
 
+/* Adds a line of the FSA's own to the trace, if `function` is being traced (FSIUDATA). */
+FANFOLD_API void fsi_trace(struct fsi *fsi, enum fsi_function function, const char *text);
+
 /* ---- GETDS, CHKPT and RELDS ---- */
 
 #define FSI_MOST_DEVICE_DATA 16384
@@ -306,14 +309,14 @@ struct fsi_separator_data {
 };
 
 enum fsi_dataset_flags {
-    FSI_DATASET_JOB_HEADER = 0x80,    /* GDSJHDR */
-    FSI_DATASET_JOB_TRAILER = 0x40,   /* GDSJTRL */
-    FSI_DATASET_HEADER = 0x20,        /* GDSHDR */
-    FSI_DATASET_ON_SEPARATOR = 0x10,  /* GDSHTDS: this is JESNEWS */
-    FSI_DATASET_FORM_MARK = 0x08,     /* GDSFRMRK */
-    FSI_DATASET_MARK_DATASET = 0x04,  /* GDSCMC: change the copy mark as this data set begins */
-    FSI_DATASET_MARK_COPY = 0x02,     /* GDSCMPY: and for each copy */
-    FSI_DATASET_TRACK = 0x01,         /* GDSTRKDS: send FSI_SEND_OBSERVED */
+    FSI_DATASET_JOB_HEADER = 0x80,     /* GDSJHDR */
+    FSI_DATASET_JOB_TRAILER = 0x40,    /* GDSJTRL */
+    FSI_DATASET_HEADER = 0x20,         /* GDSHDR */
+    FSI_DATASET_ON_SEPARATOR = 0x10,   /* GDSHTDS: this is JESNEWS */
+    FSI_DATASET_FORM_MARK = 0x08,      /* GDSFRMRK */
+    FSI_DATASET_MARK_DATASET = 0x04,   /* GDSCMC: change the copy mark as this data set begins */
+    FSI_DATASET_MARK_COPY = 0x02,      /* GDSCMPY: and for each copy */
+    FSI_DATASET_TRACK = 0x01,          /* GDSTRKDS: send FSI_SEND_OBSERVED */
     FSI_DATASET_MARK_CONSTANT = 0x100, /* print a copy mark, changed or not */
 };
 

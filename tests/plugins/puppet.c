@@ -140,6 +140,7 @@ static void run_fsa(struct fsi *fsi, const struct fsi_start *start)
          connected && (next = g_async_queue_pop(puppet.orders))->set;) {
         struct fsi_response response = {.size = sizeof response};
 
+        fsi_trace(fsi, FSI_ORDER, next->set->control);
         response.code = call(&puppet, next->set->control);
         response.reason = response.code ? fanfold_error_message() : puppet.text->str;
         fsi_send(fsi, FSI_SEND_RESPONSE, &response);
