@@ -7,6 +7,7 @@
 #include "spool/console/console.h"
 #include "spool/devices/devices.h"
 #include "spool/log.h"
+#include "spool/net/net.h"
 #include "spool/queue/lifecycle.h"
 #include "spool/service/service.h"
 
@@ -16,10 +17,11 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-/* In the order of starting. They stop in the other. */
+/* In the order of starting. They stop in the other. Hercules comes last, as it never sends
+ * twice: nothing may fail once it is connected. */
 static const struct server_part *const parts[] = {
-    &log_part,      &spool_part,   &access_part,  &console_part,
-    &recovery_part, &devices_part, &service_part,
+    &log_part,     &spool_part,   &access_part, &console_part,   &recovery_part,
+    &devices_part, &service_part, &lpd_part,    &hotfolder_part, &hercules_part,
 };
 
 struct options {

@@ -9,6 +9,7 @@ command_sources = files(
   'print.c',
   'progress.c',
   'serve.c',
+  'split.c',
   'status.c',
   'submit.c',
 )

@@ -1,9 +1,10 @@
 #include "tools/fanfold/split.h"
 
 #include "lib/input/input.h"
+#include "lib/io.h"
 #include "lib/split/printout.h"
 #include "lib/text.h"
-#include "tools/fanfold/command.h"
+#include "tools/fanfold/files.h"
 
 #include <fanfold/sysout.h>
 #include <stdio.h>
@@ -122,8 +123,9 @@ static void report(const struct split *split, const struct input *input)
     }
 }
 
-bool split_file(struct fanfold *client, int fd, const char *name, const struct fanfold_attrs *attrs,
-                const struct separators *separators, GError **error)
+static bool split_file(struct fanfold *client, int fd, const char *name,
+                       const struct fanfold_attrs *attrs, const struct separators *separators,
+                       GError **error)
 {
     static const struct input_sink sink = {begin_file, take_record};
     struct split split = {client, name, attrs, separators};
@@ -142,4 +144,23 @@ bool split_file(struct fanfold *client, int fd, const char *name, const struct f
     splitter_free(split.splitter);
     fanfold_attrs_free(split.form);
     return done;
+}
+
+int split_files(const struct command *command, char *const *paths,
+                const struct fanfold_attrs *attrs, const struct separator_settings *settings)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(Separators) separators = separators_new(settings, &error);
+    if (!separators)
+        return command_misused(command, "%s", error->message);
+
+    g_autoptr(Fanfold) client = command_connect();
+    for (; client && *paths; paths++) {
+        autoclose int fd = files_open(*paths);
+        if (fd < 0)
+            return EXIT_FAILED;
+        if (!split_file(client, fd, files_name(*paths), attrs, separators, &error))
+            return command_failed("%s", error->message);
+    }
+    return client ? EXIT_DONE : EXIT_FAILED;
 }

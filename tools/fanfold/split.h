@@ -2,10 +2,9 @@
 #pragma once
 
 #include "lib/split/separators.h"
+#include "tools/fanfold/command.h"
 
-#include <fanfold/client.h>
-
-/* Prints each job's id once the job is on disk. `attrs` goes over what the separators say. After
- * a failure the jobs so far stay. */
-bool split_file(struct fanfold *client, int fd, const char *name, const struct fanfold_attrs *attrs,
-                const struct separators *separators, GError **error);
+/* Prints each job's id once the job is on disk, and gives the exit status. `attrs` goes over what
+ * the separators say. After a failure the jobs so far stay. */
+int split_files(const struct command *command, char *const *paths,
+                const struct fanfold_attrs *attrs, const struct separator_settings *settings);

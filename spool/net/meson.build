@@ -1,0 +1,15 @@
+server_sources += files(
+  'hercules-jobs.c',
+  'hercules.c',
+  'hotfolder-side.c',
+  'hotfolder-take.c',
+  'hotfolder.c',
+  'intake.c',
+  'listen.c',
+  'lpd-control.c',
+  'lpd-file.c',
+  'lpd-peer.c',
+  'lpd-queue.c',
+  'lpd-receive.c',
+  'lpd.c',
+)
