@@ -273,7 +273,8 @@ class UsbPrinter(Peer):
         self.process = self.spawn(
             need("umockdev-wrapper"), BUILD / "tests" / "usb-printer", self.folder / "data",
             f"MFG:Fanfold;MDL:Test Printer;CMD:{self.languages};", log=self.folder / "log",
-            stdin=subprocess.PIPE, bufsize=0)
+            stdin=subprocess.PIPE, bufsize=0,
+            env=os.environ | {"G_DEBUG": ""})  # umockdev protests when a client is killed
         self.callback(self.process.wait, PATIENCE)
         self.callback(self.process.stdin.close)
         root = wait_for(lambda: [line[5:] for line in self.events() if line.startswith("root ")],

@@ -221,6 +221,8 @@ static void command(UMockdevTestbed *testbed, const char *line)
     if (g_str_has_prefix(line, "plug")) {
         printer.plugged = umockdev_testbed_add_from_string(testbed, description, NULL);
         printer.detached = false;
+        g_queue_clear(&printer.held); /* a client that was killed left them */
+        g_queue_clear(&printer.finished);
     } else if (g_str_has_prefix(line, "unplug")) {
         printer.plugged = false;
         umockdev_testbed_remove_device(testbed, "/sys/devices/usb1/1-1");

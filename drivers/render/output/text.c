@@ -9,10 +9,19 @@
 #define LINE_POINTS 12.0F
 #define COLUMN_POINTS 7.2F
 
+/* A line printer goes over a line again for bold, and once more for underscores. */
+enum strike {
+    STRIKE_TEXT,
+    STRIKE_BOLD,
+    STRIKE_UNDERSCORE
+};
+
 struct run {
     const struct fanfold_item *item;
     float along, down; /* its place, as one who reads it sees the page */
     int line, column;
+    enum strike strike;
+    int underscores;
 };
 
 struct typist {
@@ -64,8 +73,6 @@ static void put_character(struct typist *typist, const char *at, size_t size)
 
 static void put_run(struct typist *typist, const struct run *run, bool overprints)
 {
-    const char *end = run->item->text + run->item->length;
-
     for (; typist->line < run->line; typist->line++) {
         fputs("\r\n", typist->out);
         typist->column = 1;
@@ -76,6 +83,12 @@ static void put_run(struct typist *typist, const struct run *run, bool overprint
     }
     for (; typist->column < run->column; typist->column++)
         fputc(' ', typist->out);
+    for (int i = 0; i < run->underscores; i++, typist->column++)
+        fputc('_', typist->out);
+    if (run->strike == STRIKE_UNDERSCORE)
+        return;
+
+    const char *end = run->item->text + run->item->length;
     for (const char *at = run->item->text, *next; at < end; at = next, typist->column++) {
         next = g_utf8_next_char(at);
         put_character(typist, at, next - at);
@@ -100,7 +113,9 @@ static int by_baseline(const void *a, const void *b)
 
 static int by_line(const void *a, const void *b)
 {
-    return ((const struct run *)a)->line - ((const struct run *)b)->line;
+    const struct run *x = a, *y = b;
+
+    return x->line != y->line ? x->line - y->line : (int)x->strike - (int)y->strike;
 }
 
 static int by_line_and_place(const void *a, const void *b)
@@ -130,25 +145,51 @@ static void find_lines(GArray *runs)
     g_array_sort(runs, by_line_and_place);
 }
 
+static bool is_on_lines(const struct fanfold_page *page)
+{
+    for (const struct fanfold_item *item = page->items; item; item = item->next)
+        if (item->kind == FANFOLD_ITEM_TEXT && item->line == 0 &&
+            !(item->flags & FANFOLD_ITEM_DECORATION))
+            return false;
+    return true;
+}
+
+/* Returns how many items it had to leave out. A rule on a line underscores the text before it. */
+static size_t gather_runs(const struct fanfold_page *page, bool on_lines, GArray *runs)
+{
+    float pitch = COLUMN_POINTS;
+    size_t left_out = 0;
+
+    for (const struct fanfold_item *item = page->items; item; item = item->next) {
+        struct run run = make_run(page, item);
+        bool struck = on_lines && item->line > 0;
+
+        if (item->kind == FANFOLD_ITEM_BOOKMARK ||
+            (item->flags & FANFOLD_ITEM_DECORATION && !struck))
+            continue;
+        if (item->kind == FANFOLD_ITEM_TEXT) {
+            g_array_append_val(runs, run);
+            pitch = item->pitch > 0 ? item->pitch : pitch;
+            run.strike = STRIKE_BOLD;
+            if (struck && item->font->bold)
+                g_array_append_val(runs, run);
+        } else if (item->kind == FANFOLD_ITEM_RULE && struck) {
+            run.strike = STRIKE_UNDERSCORE;
+            run.underscores = (int)lroundf(item->width / pitch);
+            g_array_append_val(runs, run);
+        } else {
+            left_out++;
+        }
+    }
+    return left_out;
+}
+
 static void put_page(struct typist *typist, const struct fanfold_page *page)
 {
     g_autoptr(GArray) runs = g_array_new(false, false, sizeof(struct run));
-    bool on_lines = true;
+    bool on_lines = is_on_lines(page);
 
-    for (const struct fanfold_item *item = page->items; item; item = item->next) {
-        bool ornament = item->flags & FANFOLD_ITEM_DECORATION && item->line == 0;
-
-        if (ornament || item->kind == FANFOLD_ITEM_BOOKMARK)
-            continue;
-        if (item->kind == FANFOLD_ITEM_TEXT) {
-            struct run run = make_run(page, item);
-
-            g_array_append_val(runs, run);
-            on_lines &= item->line > 0;
-        } else {
-            typist->pictures++;
-        }
-    }
+    typist->pictures += gather_runs(page, on_lines, runs);
     if (on_lines)
         g_array_sort(runs, by_line); /* which is stable, so overstrikes keep their order */
     else
