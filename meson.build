@@ -35,6 +35,7 @@ plugin_dir = program_dir / 'drivers'
 fonts_dir = get_option('prefix') / get_option('datadir') / 'fanfold'
 realpath = [find_program('realpath'), '--canonicalize-missing', '--no-symlinks', '--relative-to']
 bin_to_lib = run_command(realpath, get_option('prefix') / get_option('bindir'), libdir, check: true)
+lib_to_bin = run_command(realpath, libdir, get_option('prefix') / get_option('bindir'), check: true)
 lib_to_fonts = run_command(realpath, libdir, fonts_dir, check: true)
 command_rpath = '$ORIGIN' / bin_to_lib.stdout().strip()
 program_rpath = '$ORIGIN/..'

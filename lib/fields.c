@@ -88,11 +88,23 @@ const struct member filter_members[] = {
 };
 
 const struct member event_members[] = {
-    EVENT(kind, COUNT),    EVENT(name, TEXT),           EVENT(time, NUMBER),
-    EVENT(job_id, TEXT),   EVENT(job_name, TEXT),       EVENT(owner, TEXT),
-    EVENT(printer, TEXT),  EVENT(text, TEXT),           EVENT(severity, NUMBER),
-    EVENT(copy, NUMBER),   EVENT(page, NUMBER),         EVENT(record, NUMBER),
-    EVENT(missed, NUMBER), EVENT(token, TOKEN_POINTER), {0},
+    EVENT(kind, COUNT),
+    EVENT(name, TEXT),
+    EVENT(time, NUMBER),
+    EVENT(job_id, TEXT),
+    EVENT(job_name, TEXT),
+    EVENT(owner, TEXT),
+    EVENT(printer, TEXT),
+    EVENT(text, TEXT),
+    EVENT(severity, NUMBER),
+    EVENT(copy, NUMBER),
+    EVENT(page, NUMBER),
+    EVENT(record, NUMBER),
+    EVENT(missed, NUMBER),
+    EVENT(token, TOKEN_POINTER),
+    EVENT(correlator, TEXT),
+    EVENT(retcode, TEXT),
+    {0},
 };
 
 void fields_put(struct message *message, const struct member *members, const void *object)

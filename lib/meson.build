@@ -27,6 +27,7 @@ base_sources = files(
   'split/printout.c',
   'split/separators.c',
   'split/splitter.c',
+  'symbols.c',
   'text.c',
   'token.c',
   'wire.c',
@@ -39,7 +40,9 @@ public_sources = files(
   'client/add-file.c',
   'client/connection.c',
   'client/events.c',
+  'client/reader.c',
   'client/status.c',
+  'client/symbols.c',
   'client/sysout.c',
   'client/token.c',
   'page.c',
@@ -48,7 +51,10 @@ public_sources = files(
 )
 
 base = static_library('base', base_sources,
-  c_args: '-DFONTS_FROM_LIBDIR="@0@"'.format(lib_to_fonts.stdout().strip()),
+  c_args: [
+    '-DFONTS_FROM_LIBDIR="@0@"'.format(lib_to_fonts.stdout().strip()),
+    '-DCOMMANDS_FROM_LIBDIR="@0@"'.format(lib_to_bin.stdout().strip()),
+  ],
   include_directories: includes,
   dependencies: [glib, libdeflate, threads],
   pic: true,

@@ -55,6 +55,12 @@ char *paths_program(const char *name)
     return g_build_filename(layout()->library, "fanfold", name, NULL);
 }
 
+char *paths_commands(void)
+{
+    return g_canonicalize_filename(layout()->source ? "../tools/fanfold" : COMMANDS_FROM_LIBDIR,
+                                   layout()->library);
+}
+
 char *paths_plugin(const char *name)
 {
     if (strchr(name, '/'))

@@ -7,6 +7,9 @@
 /* "fanfold-server", "fanfold-fss" or "fanfold-check-driver". */
 char *paths_program(const char *name);
 
+/* The folder that has the `fanfold` command. */
+char *paths_commands(void);
+
 /* The plugin for DRIVER=name, in any case, or NULL. A name with a '/' is a path already. */
 char *paths_plugin(const char *name);
 

@@ -13,9 +13,10 @@ struct events {
 };
 
 static const size_t text_fields[] = {
-    offsetof(struct event, job_id), offsetof(struct event, job_name),
-    offsetof(struct event, owner),  offsetof(struct event, printer),
-    offsetof(struct event, text),
+    offsetof(struct event, job_id),  offsetof(struct event, job_name),
+    offsetof(struct event, owner),   offsetof(struct event, printer),
+    offsetof(struct event, text),    offsetof(struct event, correlator),
+    offsetof(struct event, retcode),
 };
 
 struct event *event_copy(const struct event *event)

@@ -12,6 +12,7 @@ enum event_kind {
     EVENT_JOB_CHANGED, /* its state, class, priority or hold */
     EVENT_JOB_ENDED,   /* `text` is its return code, if it has one */
     EVENT_JOB_PURGED,
+    EVENT_JOB_NOTIFY, /* ENF 78: `text` is its SYS_JOB_NOTIFY */
 
     /* One for each output concerned. */
     EVENT_QUEUED,
@@ -32,13 +33,14 @@ enum event_kind {
 /* What does not apply is 0 or NULL. */
 struct event {
     enum event_kind kind;
-    int64_t time; /* microseconds since 1970; filled in if 0 */
+    int64_t time;                        /* microseconds since 1970; filled in if 0 */
     int64_t job, group, output, dataset; /* keys */
     const char *job_id, *job_name, *owner;
     const char *printer; /* or whoever else selected it */
     const char *text;
     enum fsi_severity severity;
     uint64_t copy, page, record;
+    const char *correlator, *retcode; /* of EVENT_JOB_NOTIFY */
 };
 
 /* It runs on the thread that caused the event, perhaps inside the catalogue's lock. So it must

@@ -6,6 +6,7 @@
 #include "spool/config.h"
 #include "spool/console/console.h"
 #include "spool/devices/devices.h"
+#include "spool/jcl/jcl.h"
 #include "spool/log.h"
 #include "spool/net/net.h"
 #include "spool/queue/lifecycle.h"
@@ -20,7 +21,7 @@
 /* In the order of starting. They stop in the other. Hercules comes last, as it never sends
  * twice: nothing may fail once it is connected. */
 static const struct server_part *const parts[] = {
-    &log_part,     &spool_part,   &access_part, &console_part,   &recovery_part,
+    &log_part,     &spool_part,   &access_part, &console_part,   &recovery_part, &jcl_part,
     &devices_part, &service_part, &lpd_part,    &hotfolder_part, &hercules_part,
 };
 

@@ -47,6 +47,7 @@ struct fanfold_event {
     uint64_t copy, page, record;
     uint64_t missed;
     const struct fanfold_token *token;
+    const char *correlator, *retcode; /* of JOB_NOTIFY */
 };
 
 enum fanfold_listen_flags {

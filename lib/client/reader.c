@@ -1,6 +1,7 @@
 /* The internal reader's calls. */
 #include "lib/client/connection.h"
 #include "lib/client/own-symbols.h"
+#include "lib/fields.h"
 
 #include <errno.h>
 #include <fanfold/reader.h>
@@ -86,13 +87,10 @@ enum fanfold_result fanfold_reader_open(struct fanfold *client,
                                         struct fanfold_reader **opened)
 {
     g_autoptr(GError) error = NULL;
-    struct fanfold_reader_options known = {0};
+    struct fanfold_reader_options known;
 
     *opened = NULL;
-    if (options && options->size == 0)
-        return fanfold_fail(FANFOLD_INVALID, "set the options' size to their sizeof");
-    if (options)
-        memcpy(&known, options, MIN(options->size, sizeof known));
+    fields_copy_sized(&known, sizeof known, options);
     for (size_t i = 0; i < known.symbol_count; i++)
         if (!known.symbols || !known.symbols[i].name || !known.symbols[i].value)
             return fanfold_fail(FANFOLD_INVALID, "a symbol's name or value is NULL");

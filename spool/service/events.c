@@ -33,6 +33,7 @@ static const struct {
     KIND(JOB_CHANGED, "job_changed", JOBS),
     KIND(JOB_ENDED, "job_ended", JOBS),
     KIND(JOB_PURGED, "job_purged", JOBS),
+    KIND(JOB_NOTIFY, "job_notify", JOBS),
     KIND(QUEUED, "queued", OUTPUT),
     KIND(CHANGED, "changed", OUTPUT),
     KIND(SELECTED, "selected", OUTPUT),
@@ -99,6 +100,8 @@ static bool send_event(struct session *session, const struct event *event)
                                     .page = event->page,
                                     .record = event->record,
                                     .token = event->job ? &token : NULL,
+                                    .correlator = event->correlator,
+                                    .retcode = event->retcode,
                                 });
 }
 

@@ -2,6 +2,7 @@
 
 #include "lib/io.h"
 #include "spool/console/console.h"
+#include "spool/jcl/jcl.h"
 
 #include <errno.h>
 #include <stdatomic.h>
@@ -47,7 +48,8 @@ static bool run_command(struct session *session, struct message *request, struct
 static const struct request_type command_requests[] = {{"command", run_command}, {0}};
 
 static const struct request_type *const request_tables[] = {
-    sysout_requests, status_requests, event_requests, command_requests, console_requests,
+    sysout_requests,  status_requests,  event_requests,
+    command_requests, console_requests, jcl_requests,
 };
 
 static const struct request_type *find_type(const struct message *request)

@@ -39,6 +39,21 @@ const char schema_sql[] =
     "CREATE INDEX groups_ready ON groups (setup, rank) WHERE disposition < 2 AND hold = 0"
     "  AND job_held = 0 AND selected_by IS NULL;"
 
+    /* See spool/jcl/jobs/catalogue.h. Members are the procedures that a job was converted with. */
+    "CREATE TABLE jcl_jobs (job INTEGER PRIMARY KEY, phase INTEGER, correlator TEXT, notify TEXT,"
+    "  generation INTEGER, deck TEXT, first_line INTEGER, class INTEGER, msgclass INTEGER,"
+    "  passed TEXT, system TEXT);"
+    "CREATE INDEX jcl_jobs_by_correlator ON jcl_jobs (correlator);"
+    "CREATE INDEX jcl_jobs_unconverted ON jcl_jobs (job) WHERE phase = 0;"
+    "CREATE INDEX jobs_waiting ON jobs (class, priority DESC) WHERE state = 0 AND held = 0;"
+    "CREATE TABLE jcl_members (job INTEGER, name TEXT, library TEXT, text TEXT,"
+    "  PRIMARY KEY (job, name));"
+    "CREATE TABLE jcl_steps (job INTEGER, number INTEGER, name TEXT, procstep TEXT, program TEXT,"
+    "  completion TEXT, started INTEGER, ended INTEGER, PRIMARY KEY (job, number)) WITHOUT ROWID;"
+    "CREATE TRIGGER jcl_job_gone AFTER DELETE ON jobs WHEN old.origin = 'jcl' BEGIN"
+    "  DELETE FROM jcl_jobs WHERE job = old.key; DELETE FROM jcl_members WHERE job = old.key;"
+    "  DELETE FROM jcl_steps WHERE job = old.key; END;"
+
     /* A type 6 record for each data set printed. */
     "CREATE TABLE accounting (key INTEGER PRIMARY KEY AUTOINCREMENT, ended INTEGER,"
     "  started INTEGER, submitted INTEGER, job_id TEXT, job_name TEXT, owner TEXT, account TEXT,"

@@ -5,7 +5,9 @@
 
 typedef int command_function(const struct command *command, int argc, char **argv);
 
+command_function jcl_run;
 command_function print_run;
 command_function serve_run;
 command_function status_run;
 command_function submit_run;
+command_function symbol_run;

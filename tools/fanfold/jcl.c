@@ -1,5 +1,5 @@
 /* fanfold jcl: submits decks to the internal reader. */
-#include "tools/fanfold/command.h"
+#include "tools/fanfold/commands.h"
 
 #include "lib/io.h"
 #include "lib/text.h"
@@ -147,7 +147,7 @@ static int submit_decks(GStrv decks, struct fanfold_reader_options options, stru
     return outcome->failed ? EXIT_FAILED : EXIT_DONE;
 }
 
-int run_jcl(const struct command *command, int argc, char **argv)
+int jcl_run(const struct command *command, int argc, char **argv)
 {
     __attribute__((cleanup(clear_options))) struct jcl_options given = {.most_code = -1};
     const GOptionEntry entries[] = {

@@ -12,6 +12,8 @@ static const struct command commands[] = {
     {"print", "FILE...", "Print files to a PDF or on a printer, with no server", print_run},
     {"serve", "", "Run the server", serve_run},
     {"submit", "FILE...", "Put files on the spool as one job, and print its id", submit_run},
+    {"jcl", "DECK...", "Submit JCL to the internal reader, and print each job's id", jcl_run},
+    {"symbol", "OPERATION [OPERAND...]", "Set and read JES symbols, in a job step", symbol_run},
     {"status", "[JOBID]", "Show printers and jobs", status_run},
 };
 

@@ -2,6 +2,7 @@ command_sources = files(
   'command.c',
   'files.c',
   'filter.c',
+  'jcl.c',
   'json.c',
   'main.c',
   'print-output.c',
@@ -12,6 +13,7 @@ command_sources = files(
   'split.c',
   'status.c',
   'submit.c',
+  'symbol.c',
 )
 command_deps = [fanfold_dep]
 

@@ -1,5 +1,5 @@
 /* fanfold symbol: the symbol service for scripts in a job step. */
-#include "tools/fanfold/command.h"
+#include "tools/fanfold/commands.h"
 
 #include "lib/symbols.h"
 
@@ -113,7 +113,7 @@ static const struct operation {
     {NULL},
 };
 
-int run_symbol(const struct command *command, int argc, char **argv)
+int symbol_run(const struct command *command, int argc, char **argv)
 {
     gboolean no_jcl = false, jcl_rules = false;
     const GOptionEntry entries[] = {
