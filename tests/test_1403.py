@@ -4,7 +4,7 @@ FCBs and SYS1.IMAGELIB."""
 import pytest
 from PIL import Image
 
-from harness import ROOT, fanfold, forms, pdf
+from harness import ROOT, drawing, fanfold, forms, pdf
 from harness.lineprint import LEFT, LinePrinter, column, numbered
 
 
@@ -302,3 +302,17 @@ def test_separators(printer):
 
     bars = sorted(place for place, word in out.pages[0].items() if word == "H" * 12)
     assert bars[1] == (bars[0][0] + 1, bars[0][1] - 1), "the name leans a column a line"
+
+
+def test_a_named_form_and_data_set_separators(serve, tmp_path):
+    drawing.draw(tmp_path / "invoice.pdf", drawing.page(drawing.text("LETTERHEAD", 100, 90)))
+    server = serve(f"PRINTDEF RESOURCES={tmp_path},SEPPAGE=HALF\n"
+                   "FORM(INV) FORMSIZE=(9.5,5.5),PAPER=PLAIN,FCB=8,OVERLAY=INVOICE\n"
+                   "PRT1 DRIVER=1403,CLASS=A,FORMS=INV,OUTDIR={outdir},SEP=NO,SEPDS=YES")
+    out = server.wait_for_pdf(server.submit("--forms", "INV", "--cc", "asa", "--ddname", "BILLS",
+                                            input="1A\n2B\n"))
+    separator, data = pdf.texts(out)
+    assert "DD NAME: BILLS" in " ".join(separator.split()) and "BBBB" not in separator
+    assert "LETTERHEAD" in data and "LETTERHEAD" not in separator
+    assert pdf.sizes(out) == [(9.5 * 72, 5.5 * 72)] * 2
+    assert pdf.grid(out, lpi=8, left=18)[1][9, 1] == "B"
