@@ -12,6 +12,8 @@
 #define PAGES 6
 #define COPIES 2
 #define FAR 1000
+#define IDLE_ROUNDS 10
+#define IDLE_PAUSE (20 * G_TIME_SPAN_MILLISECOND)
 
 /* A page in the run of a data set. */
 struct place {
@@ -172,7 +174,11 @@ static const char *post_and_npro(struct jes *jes, const struct check_case *self)
 
     jes_start(jes);
     jes_await(jes, MOMENT_NO_WORK);
-    jes_order(jes, (struct fsi_order){.id = FSI_ORDER_SET, .set = &timer});
+    /* An FSA that polls has time to show it. */
+    for (int i = 0; i < IDLE_ROUNDS && !jes->fault; i++) {
+        g_usleep(IDLE_PAUSE);
+        jes_order(jes, (struct fsi_order){.id = FSI_ORDER_SET, .set = &timer});
+    }
 
     const struct dataset *dataset = spool_add(jes, 1, 3, 1);
     jes_offer(jes);

@@ -1,10 +1,10 @@
 /* fanfold-check-driver: takes a plugin through every order and restart, a line for each case. */
+#include "lib/io.h"
 #include "lib/parameters.h"
 #include "lib/plugins.h"
 #include "lib/text.h"
 #include "tools/check-driver/cases.h"
 #include "tools/check-driver/jes.h"
-#include "tools/check-driver/output.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -157,6 +157,6 @@ int main(int argc, char **argv)
     int status = set_parameters(&run, values, plugin->parameters, argv + 4, &error)
                      ? run_cases(&run, argv[2])
                      : say(EXIT_USAGE, error->message);
-    output_remove(scratch);
+    io_remove_tree(scratch);
     return status;
 }

@@ -1,9 +1,7 @@
 /* Reads back what a driver has written in its OUTDIR. */
 #include "tools/check-driver/output.h"
 
-#include <ftw.h>
 #include <gio/gio.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -92,15 +90,4 @@ char *output_labels(const char *folder, GError **error)
         if (!append_labels(labels, paths->pdata[i], error))
             return NULL;
     return g_string_free(g_steal_pointer(&labels), false);
-}
-
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
-{
-    remove(path);
-    return 0;
-}
-
-void output_remove(const char *path)
-{
-    nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }

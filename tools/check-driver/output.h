@@ -6,6 +6,3 @@
 /* The labels of the test pages in the folder's text and PDF files, oldest file first, each
  * followed by a blank. NULL if a file cannot be read or is left unfinished. */
 char *output_labels(const char *folder, GError **error);
-
-/* Removes a folder with all that is in it. */
-void output_remove(const char *path);

@@ -1,5 +1,5 @@
 /* fanfold drivers and fanfold check-driver. Both hand over to programs that may load plugins. */
-#include "tools/fanfold/command.h"
+#include "tools/fanfold/commands.h"
 
 #define STANDARD_TIMEOUT 120
 #define MOST_TIMEOUT 86400
@@ -17,7 +17,7 @@ static int hand_over(const char *program, const char *first, const char *second,
     return command_exec(program, (const char *const *)arguments->pdata);
 }
 
-int drivers_command(const struct command *command, int argc, char **argv)
+int drivers_run(const struct command *command, int argc, char **argv)
 {
     gboolean discover = false;
     const GOptionEntry options[] = {
@@ -33,7 +33,7 @@ int drivers_command(const struct command *command, int argc, char **argv)
     return hand_over("fanfold-fss", discover ? "--discover" : "--list", NULL, drivers);
 }
 
-int check_driver_command(const struct command *command, int argc, char **argv)
+int check_driver_run(const struct command *command, int argc, char **argv)
 {
     int timeout = STANDARD_TIMEOUT;
     g_autofree char *only = NULL;
