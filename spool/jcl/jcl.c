@@ -2,7 +2,7 @@
 #include "spool/console/console.h"
 #include "spool/jcl/commands.h"
 #include "spool/jcl/dispatcher.h"
-#include "spool/jcl/files/intake.h"
+#include "spool/jcl/files/records.h"
 #include "spool/jcl/jobs/reader.h"
 
 static bool cancel(struct server *server, int64_t job, GError **error)
@@ -75,8 +75,8 @@ GPtrArray *jcl_submit(struct jcl *jcl, const struct caller *caller, const struct
         return NULL;
 
     g_autoptr(FanfoldAttrs) hints = reader_hints(deck->attrs);
-    g_autoptr(Intake) intake = intake_new(deck->name, hints, &reader_sink, reader);
-    if (!intake_feed(intake, deck->data, deck->size, error) || !intake_finish(intake, error) ||
+    g_autoptr(Records) records = records_new(deck->name, hints, &reader_sink, reader);
+    if (!records_feed(records, deck->data, deck->size, error) || !records_finish(records, error) ||
         !reader_finish(reader, error) || !reader_check_found(reader, error))
         return NULL;
     return g_steal_pointer(&jobs);

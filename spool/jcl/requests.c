@@ -1,6 +1,6 @@
 /* The requests behind fanfold/reader.h and fanfold/symbols.h. */
 #include "lib/io.h"
-#include "spool/jcl/files/intake.h"
+#include "spool/jcl/files/records.h"
 #include "spool/jcl/jobs/reader.h"
 #include "spool/jcl/run/step-symbols.h"
 
@@ -13,7 +13,7 @@
 struct client_reader {
     struct session *session;
     struct reader *reader;
-    struct intake *intake; /* while a file is being read */
+    struct records *records; /* while a file is being read */
     struct fanfold_attrs *attrs;
     char *name;
     char *step;       /* the token of the step that the client is in, or NULL */
@@ -25,7 +25,7 @@ static void free_client_reader(void *data)
 {
     struct client_reader *client = data;
 
-    g_clear_pointer(&client->intake, intake_free);
+    g_clear_pointer(&client->records, records_free);
     g_clear_pointer(&client->reader, reader_free);
     fanfold_attrs_free(client->attrs);
     g_free(client->name);
@@ -151,9 +151,9 @@ static bool feed(struct client_reader *client, const struct message *request, GE
     if (message_number(request, "broken", false))
         return fail(error, FANFOLD_CANCELLED, "the deck could not be read to its end");
     if (size > 0)
-        return intake_feed(client->intake, data, size, error) &&
-               (!message_number(request, "pause", false) || intake_pause(client->intake, error));
-    return intake_finish(client->intake, error) && reader_finish(client->reader, error) &&
+        return records_feed(client->records, data, size, error) &&
+               (!message_number(request, "pause", false) || records_pause(client->records, error));
+    return records_finish(client->records, error) && reader_finish(client->reader, error) &&
            reader_check_found(client->reader, error);
 }
 
@@ -165,16 +165,16 @@ static bool put_bytes(struct session *session, struct message *request, struct m
 
     if (!client)
         return false;
-    if (!client->intake) {
+    if (!client->records) {
         g_autoptr(FanfoldAttrs) hints = reader_hints(client->attrs);
-        client->intake = intake_new(client->name, hints, &reader_sink, client->reader);
+        client->records = records_new(client->name, hints, &reader_sink, client->reader);
     }
 
     bool fed = feed(client, request, error);
     if (!fed)
         reader_drop_job(client->reader);
     if (!fed || !message_bytes(request, "data", &(size_t){0})) {
-        g_clear_pointer(&client->intake, intake_free);
+        g_clear_pointer(&client->records, records_free);
         reader_sink.begin(client->reader, client->attrs, NULL);
     }
     return fed;

@@ -3,7 +3,7 @@
 
 #include "lib/io.h"
 #include "spool/jcl/files/beneath.h"
-#include "spool/jcl/files/intake.h"
+#include "spool/jcl/files/records.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -24,7 +24,7 @@ struct member_text {
 
 static bool begin_member(void *context, const struct fanfold_attrs *attrs, GError **error)
 {
-    ((struct member_text *)context)->codepage = intake_codepage(attrs);
+    ((struct member_text *)context)->codepage = records_codepage(attrs);
     return true;
 }
 
@@ -32,7 +32,7 @@ static bool add_line(void *context, const uint8_t *data, size_t length, GError *
 {
     struct member_text *member = context;
 
-    intake_decode(member->codepage, data, length, member->line);
+    records_decode(member->codepage, data, length, member->line);
     g_string_append_c(g_string_append(member->all, member->line->str), '\n');
     return member->all->len <= MOST_MEMBER_BYTES ||
            fail(error, FANFOLD_LIMIT, "the member is larger than the limit of 4 MiB");
@@ -44,9 +44,9 @@ static char *read_member(int fd, const char *name, GError **error)
     g_autoptr(GString) line = g_string_new(NULL);
     g_autoptr(GString) all = g_string_new(NULL);
     struct member_text member = {NULL, line, all};
-    g_autoptr(Intake) intake = intake_new(name, NULL, &sink, &member);
+    g_autoptr(Records) records = records_new(name, NULL, &sink, &member);
 
-    return intake_file(intake, fd, error) ? g_strdup(all->str) : NULL;
+    return records_file(records, fd, error) ? g_strdup(all->str) : NULL;
 }
 
 /* Tries NAME and name, each bare and with the usual endings. With no `library`, the folder is the

@@ -3,7 +3,7 @@
 
 #include "lib/symbols.h"
 #include "lib/text.h"
-#include "spool/jcl/files/intake.h"
+#include "spool/jcl/files/records.h"
 #include "spool/jcl/jobs/admit.h"
 #include "spool/jcl/jobs/sysin.h"
 #include "spool/jcl/language/scanner.h"
@@ -327,7 +327,7 @@ bool reader_put(struct reader *reader, const void *record, size_t length, GError
     reader->line++;
     reader->record = record;
     reader->length = length;
-    intake_decode(reader->codepage, record, length, reader->text);
+    records_decode(reader->codepage, record, length, reader->text);
 
     if (length > FANFOLD_READER_MOST_RECORD_BYTES) {
         error_set(error, FANFOLD_LIMIT,
@@ -346,7 +346,7 @@ static bool begin_records(void *context, const struct fanfold_attrs *attrs, GErr
 {
     struct reader *reader = context;
 
-    reader->codepage = intake_codepage(attrs);
+    reader->codepage = records_codepage(attrs);
     reader->cards = attrs_get_or(attrs, "RECFM", "")[0] != 'V';
     return true;
 }

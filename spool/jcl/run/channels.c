@@ -3,7 +3,7 @@
 
 #include "lib/io.h"
 #include "spool/jcl/files/beneath.h"
-#include "spool/jcl/files/intake.h"
+#include "spool/jcl/files/records.h"
 #include "spool/jcl/jobs/reader.h"
 #include "spool/jcl/run/allocation.h"
 #include "spool/jcl/run/inlet.h"
@@ -25,9 +25,9 @@ struct channel {
     const struct dd *dd;
     char *name; /* of its file in the job's folder; NULL if it needs none */
     char *path;
-    int pipe;              /* or -1 */
-    struct intake *intake; /* NULL once it has failed */
-    bool unseen;           /* by browsers */
+    int pipe;                /* or -1 */
+    struct records *records; /* NULL once it has failed */
+    bool unseen;             /* by browsers */
 };
 
 struct channels {
@@ -118,7 +118,7 @@ static bool open_pipe(struct run *run, struct channel *channel, GError **error)
     g_autoptr(FanfoldAttrs) hints =
         dd->kind == DD_READER ? reader_hints(given) : fanfold_attrs_copy(given);
 
-    channel->intake = intake_new(dd->name, hints, &outlet_sink, outlet_for(run, dd));
+    channel->records = records_new(dd->name, hints, &outlet_sink, outlet_for(run, dd));
 
     ACT_AS(run->identity);
     return (mkfifo(channel->path, 0600) == 0 &&
@@ -131,7 +131,7 @@ static void check_output(struct run *run, struct channel *channel, const GError 
 {
     if (!error)
         return;
-    g_clear_pointer(&channel->intake, intake_free);
+    g_clear_pointer(&channel->records, records_free);
     give_up(run, error);
 }
 
@@ -142,12 +142,12 @@ static void drain(struct run *run, struct channel *channel)
     char chunk[CHUNK];
     int waiting = 0;
 
-    if (!channel->intake || ioctl(channel->pipe, FIONREAD, &waiting) < 0)
+    if (!channel->records || ioctl(channel->pipe, FIONREAD, &waiting) < 0)
         return;
     for (ssize_t size;
          waiting > 0 && !error && (size = read(channel->pipe, chunk, sizeof chunk)) > 0;
          waiting -= size) {
-        intake_feed(channel->intake, chunk, size, &error);
+        records_feed(channel->records, chunk, size, &error);
         channel->unseen = true;
     }
     check_output(run, channel, error);
@@ -157,7 +157,7 @@ static void show(struct run *run, struct channel *channel)
 {
     g_autoptr(GError) error = NULL;
 
-    if (channel->intake && channel->unseen && intake_pause(channel->intake, &error))
+    if (channel->records && channel->unseen && records_pause(channel->records, &error))
         outlet_flush(outlet_for(run, channel->dd), &error);
     channel->unseen = false;
     check_output(run, channel, error);
@@ -262,15 +262,15 @@ static void close_channel(struct run *run, struct channel *channel)
     g_autoptr(GError) error = NULL;
 
     drain(run, channel);
-    if (channel->intake)
-        intake_finish(channel->intake, &error);
+    if (channel->records)
+        records_finish(channel->records, &error);
     else if (is_appended(channel->dd))
         append_output(run, channel, &error);
     check_output(run, channel, error);
 
     if (channel->name)
         beneath_remove(run->folder, channel->name, true);
-    g_clear_pointer(&channel->intake, intake_free);
+    g_clear_pointer(&channel->records, records_free);
     io_close(&channel->pipe);
     g_free(channel->name);
     g_free(channel->path);

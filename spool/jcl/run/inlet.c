@@ -3,7 +3,7 @@
 
 #include "lib/blocks.h"
 #include "lib/io.h"
-#include "spool/jcl/files/intake.h"
+#include "spool/jcl/files/records.h"
 #include "spool/jcl/language/substitute.h"
 #include "spool/jcl/run/allocation.h"
 #include "spool/jcl/run/outlet.h"
@@ -86,7 +86,7 @@ static bool begin_part(void *context, const struct fanfold_attrs *attrs, GError 
                    g_str_equal(attrs_get_or(attrs, "DATATYPE", "LINE"), "LINE");
     g_autoptr(FanfoldAttrs) format = fanfold_attrs_new();
 
-    inlet->codepage = as_text ? intake_codepage(attrs) : NULL;
+    inlet->codepage = as_text ? records_codepage(attrs) : NULL;
     inlet->machine = attrs_is(attrs, "CC", "MACHINE");
     if (inlet->begun && inlet->first->next)
         return true;
@@ -108,7 +108,7 @@ static bool take_record(void *context, const uint8_t *data, size_t length, GErro
     if (!inlet->codepage)
         return inlet->sink->record(inlet->context, data, length, error);
 
-    intake_decode(inlet->codepage, data + control, length - control, inlet->text);
+    records_decode(inlet->codepage, data + control, length - control, inlet->text);
     GString *text = inlet->dd->symbols ? substitute(inlet) : inlet->text;
     if (control)
         g_string_prepend_c(text, (char)data[0]);
@@ -171,9 +171,9 @@ static bool read_file(struct inlet *inlet, GError **error)
     static const struct input_sink sink = {begin_part, take_record};
     autoclose int fd = allocation_open(inlet->run, inlet->dd, O_RDONLY, error);
     g_autoptr(FanfoldAttrs) hints = allocation_hints(inlet->run, inlet->dd);
-    g_autoptr(Intake) intake = intake_new(inlet->dd->title, hints, &sink, inlet);
+    g_autoptr(Records) records = records_new(inlet->dd->title, hints, &sink, inlet);
 
-    return fd >= 0 && intake_file(intake, fd, error);
+    return fd >= 0 && records_file(records, fd, error);
 }
 
 static bool read_part(struct inlet *inlet, GError **error)

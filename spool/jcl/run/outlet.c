@@ -4,7 +4,7 @@
 #include "lib/bytes.h"
 #include "lib/io.h"
 #include "lib/text.h"
-#include "spool/jcl/files/intake.h"
+#include "spool/jcl/files/records.h"
 #include "spool/jcl/jobs/reader.h"
 #include "spool/jcl/run/allocation.h"
 #include "spool/queue/writer.h"
@@ -133,7 +133,7 @@ static bool describe_file(struct outlet *outlet, GError **error)
     g_autoptr(FanfoldAttrs) format = fanfold_attrs_copy(outlet->attrs);
 
     outlet->lines = is_lines && !dd->binary;
-    outlet->blank = codepage_is_ebcdic(intake_codepage(outlet->attrs)) ? 0x40 : ' ';
+    outlet->blank = codepage_is_ebcdic(records_codepage(outlet->attrs)) ? 0x40 : ' ';
     outlet->length =
         is_lines && dd->binary ? fanfold_attrs_number(dd->attrs, "LRECL", CARD_BYTES) : 0;
     if (outlet->lines)
