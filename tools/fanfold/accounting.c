@@ -1,5 +1,5 @@
 /* fanfold accounting: type 6 records as a table, JSON or CSV. */
-#include "tools/fanfold/command.h"
+#include "tools/fanfold/commands.h"
 
 #include "lib/accounting-fields.h"
 #include "lib/text.h"
@@ -138,7 +138,7 @@ static int list(const struct fanfold_accounting_filter *filter, bool json, bool 
     return EXIT_DONE;
 }
 
-int command_accounting(const struct command *command, int argc, char **argv)
+int accounting_run(const struct command *command, int argc, char **argv)
 {
     g_autofree char *since = NULL, *until = NULL, *printer = NULL, *owner = NULL, *name = NULL;
     gboolean json = false, csv = false;

@@ -1,5 +1,5 @@
 /* fanfold trace: shows the FSI calls of running printers until it is interrupted. */
-#include "tools/fanfold/command.h"
+#include "tools/fanfold/commands.h"
 
 #include "lib/text.h"
 
@@ -20,7 +20,7 @@ static bool show(const struct fanfold_trace_entry *entry)
     return fflush(stdout) == 0;
 }
 
-int command_trace(const struct command *command, int argc, char **argv)
+int trace_run(const struct command *command, int argc, char **argv)
 {
     g_autofree char *functions = NULL;
     gint64 count = -1;

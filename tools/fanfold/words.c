@@ -1,5 +1,7 @@
 /* fanfold start, stop, back, hold...: operator commands in plain words. */
-#include "tools/fanfold/command.h"
+#include "tools/fanfold/words.h"
+
+#include "tools/fanfold/commands.h"
 
 #include <stdio.h>
 
@@ -37,6 +39,27 @@ static char *translate(const struct word *word, const char *target, const char *
         return g_strconcat(word->job_verb, g_ascii_isdigit(*target) ? " JQ" : " ", target,
                            word->job_operand, NULL);
     return NULL;
+}
+
+static const struct word *find_word(const char *name)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(words); i++)
+        if (g_ascii_strcasecmp(words[i].name, name) == 0)
+            return &words[i];
+    return NULL;
+}
+
+char *words_translate(const char *line)
+{
+    g_auto(GStrv) parts = g_regex_split_simple(" +", line, G_REGEX_RAW, 0);
+    guint count = g_strv_length(parts);
+    const struct word *word = count > 1 ? find_word(parts[0]) : NULL;
+
+    if (!word || count > (word->moves ? 3 : 2))
+        return NULL;
+
+    g_autofree char *place = parts[2] ? g_strconcat(",", parts[2], NULL) : NULL;
+    return translate(word, parts[1], place);
 }
 
 static void show_line(void *context, const char *text)
@@ -96,12 +119,10 @@ static int move(const struct command *command, const struct word *word, int argc
     return run_all(command, word, operands, place);
 }
 
-int command_word(const struct command *command, int argc, char **argv)
+int words_run(const struct command *command, int argc, char **argv)
 {
-    const struct word *word = words;
+    const struct word *word = find_word(command->name);
 
-    while (!g_str_equal(word->name, command->name))
-        word++;
     if (word->moves)
         return move(command, word, argc, argv);
 
