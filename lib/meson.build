@@ -2,6 +2,7 @@
 # little state there is, so that a process has one copy of it.
 base_sources = files(
   'accounting-fields.c',
+  'accounting-fields.c',
   'attrs-util.c',
   'block-letters.c',
   'block-reader.c',
@@ -37,6 +38,7 @@ public_sources = files(
   'attr-table.c',
   'attr-values.c',
   'attrs.c',
+  'client/accounting.c',
   'client/add-file.c',
   'client/connection.c',
   'client/events.c',
@@ -45,6 +47,7 @@ public_sources = files(
   'client/symbols.c',
   'client/sysout.c',
   'client/token.c',
+  'client/trace.c',
   'page.c',
   'pool.c',
   'result.c',

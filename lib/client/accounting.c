@@ -4,8 +4,6 @@
 #include "lib/accounting-fields.h"
 #include "lib/client/connection.h"
 
-#include <string.h>
-
 struct reader {
     void (*each)(void *context, const struct fanfold_accounting_record *record);
     void *context;
@@ -14,16 +12,10 @@ struct reader {
 static void read_row(void *context, struct message *row)
 {
     const struct reader *reader = context;
-    struct fanfold_accounting_record record;
+    g_autoptr(FanfoldPool) pool = fanfold_pool_new();
 
-    for (const struct accounting_field *field = accounting_fields; field->name; field++) {
-        if (field->kind == ACCOUNTING_TEXT)
-            G_STRUCT_MEMBER(const char *, &record, field->offset) =
-                message_text(row, field->name) ?: "";
-        else
-            G_STRUCT_MEMBER(int64_t, &record, field->offset) = message_number(row, field->name, 0);
-    }
-    reader->each(reader->context, &record);
+    reader->each(reader->context, fields_get(row, accounting_members,
+                                             sizeof(struct fanfold_accounting_record), pool));
 }
 
 enum fanfold_result
@@ -33,10 +25,9 @@ fanfold_accounting(struct fanfold *client, const struct fanfold_accounting_filte
 {
     g_autoptr(Message) request = message_new("accounting");
     g_autoptr(GError) error = NULL;
-    struct fanfold_accounting_filter known = {0};
+    struct fanfold_accounting_filter known;
 
-    if (filter)
-        memcpy(&known, filter, MIN(filter->size, sizeof known));
+    fields_copy_sized(&known, sizeof known, filter);
     message_add_number(request, "since", known.since);
     message_add_number(request, "until", known.until);
     message_add_text(request, "printer", known.printer);

@@ -12,11 +12,11 @@ static void *load_record(struct row *row)
     struct message *record = message_new("row");
 
     message_add_number(record, "key", row_number(row, 0));
-    for (int i = 0; accounting_fields[i].name; i++) {
-        if (accounting_fields[i].kind == ACCOUNTING_TEXT)
-            message_add_text(record, accounting_fields[i].name, row_text(row, i + 1));
+    for (int i = 0; accounting_members[i].name; i++) {
+        if (accounting_members[i].kind == MEMBER_TEXT)
+            message_add_text(record, accounting_members[i].name, row_text(row, i + 1));
         else
-            message_add_number(record, accounting_fields[i].name, row_number(row, i + 1));
+            message_add_number(record, accounting_members[i].name, row_number(row, i + 1));
     }
     return record;
 }
@@ -26,7 +26,7 @@ static char *accounting_query(void)
 {
     GString *sql = g_string_new("SELECT key");
 
-    for (const struct accounting_field *field = accounting_fields; field->name; field++)
+    for (const struct member *field = accounting_members; field->name; field++)
         g_string_append_printf(sql, ", %s", field->name);
     g_string_append(sql, " FROM accounting WHERE (ended, key) > (?, ?) AND ended < ?"
                          " ORDER BY ended, key LIMIT ?");

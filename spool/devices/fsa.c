@@ -1,6 +1,7 @@
 /* Starts and stops a printer's FSA and device, and hears what the FSA has to say. */
 #include "spool/devices/fsa.h"
 
+#include "lib/fields.h"
 #include "spool/devices/ledger.h"
 #include "spool/devices/orders.h"
 #include "spool/devices/work.h"
@@ -335,10 +336,9 @@ static void obey_send(struct printer *printer, enum fsi_send_type type,
 
 static void heard_send(struct printer *printer, const struct message *message)
 {
-    struct fanfold_pool *pool = fanfold_pool_new();
+    g_autoptr(FanfoldPool) pool = fanfold_pool_new();
 
     obey_send(printer, message_number(message, "type", 0), fsi_wire_response(message, pool));
-    fanfold_pool_unref(pool);
 }
 
 static void heard_connect(struct printer *printer, const struct message *message)

@@ -1,6 +1,7 @@
 /* Builds the answer to GETDS. */
 #include "spool/devices/handout.h"
 
+#include "lib/fields.h"
 #include "lib/io.h"
 #include "spool/devices/ledger.h"
 #include "spool/devices/news.h"
@@ -101,7 +102,7 @@ static void put_holding(const struct printer *printer, struct holding *holding, 
         .submitted = job->submitted,
         .continued = selection->continued,
     };
-    struct fanfold_pool *pool = fanfold_pool_new();
+    g_autoptr(FanfoldPool) pool = fanfold_pool_new();
     struct fsi_dataset given = {
         .id = holding->id,
         .group_token = group->token,
@@ -116,7 +117,6 @@ static void put_holding(const struct printer *printer, struct holding *holding, 
     if (given.checkpoint)
         holding->first = holding->latest = ledger_progress(given.checkpoint);
     fsi_wire_put_dataset(reply, &given);
-    fanfold_pool_unref(pool);
 }
 
 /* The news, with its descriptor, if it is due and can be read. */

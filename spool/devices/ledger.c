@@ -1,6 +1,7 @@
 /* CHKPT and RELDS, and what becomes of a group that is given back. */
 #include "spool/devices/ledger.h"
 
+#include "lib/fields.h"
 #include "spool/devices/accounting.h"
 #include "spool/devices/orders.h"
 
@@ -258,11 +259,10 @@ void ledger_checkpoint(struct printer *printer, const struct message *request)
 {
     g_autoptr(GError) error = NULL;
     struct holding *holding = find_holding(printer, request, &error);
-    struct fanfold_pool *pool = fanfold_pool_new();
+    g_autoptr(FanfoldPool) pool = fanfold_pool_new();
 
     if (holding)
         write_checkpoint(printer, holding, fsi_wire_checkpoint(request, pool), &error);
-    fanfold_pool_unref(pool);
 
     /* One that is not forced and is lost only leaves the one before it in place. */
     if (!(message_number(request, "flags", 0) & FSI_CHKPT_FORCE))
@@ -309,9 +309,8 @@ void ledger_release(struct printer *printer, const struct message *request)
     if (!holding)
         return;
 
-    struct fanfold_pool *pool = fanfold_pool_new();
+    g_autoptr(FanfoldPool) pool = fanfold_pool_new();
     release(printer, holding, fsi_wire_release(request, pool));
-    fanfold_pool_unref(pool);
 }
 
 /* What its checkpoints show to have been printed, for an FSA that can no longer say. */

@@ -3,10 +3,10 @@
 
 #include "lib/accounting-fields.h"
 #include "lib/text.h"
+#include "tools/fanfold/json.h"
 
 #include <fanfold/accounting.h>
 #include <inttypes.h>
-#include <json-glib/json-glib.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -14,29 +14,36 @@ struct totals {
     int64_t count, records, pages, sheets;
 };
 
-static char *format_time(int64_t time, const char *format)
+static char *format_time(int64_t time)
 {
     g_autoptr(GDateTime) local = g_date_time_new_from_unix_local(time / G_USEC_PER_SEC);
 
-    return local ? g_date_time_format(local, format) : g_strdup("");
+    return local ? g_date_time_format(local, "%F %T") : g_strdup("");
 }
 
-static const char *text_of(const void *record, const struct accounting_field *field)
+/* The record starts with its times. */
+static bool is_time(const struct member *field)
+{
+    return field->offset <= offsetof(struct fanfold_accounting_record, submitted);
+}
+
+static const char *text_of(const void *record, const struct member *field)
 {
     return G_STRUCT_MEMBER(const char *, record, field->offset);
 }
 
-static int64_t number_of(const void *record, const struct accounting_field *field)
+static int64_t number_of(const void *record, const struct member *field)
 {
     return G_STRUCT_MEMBER(int64_t, record, field->offset);
 }
 
-#define TABLE_ROW(number) "%-19s %-8s %-8s %-8s %-8s %-8s %-1s %-8s %6" number " %9" number " %7" number " %s\n"
+#define TABLE_ROW(number)                                                                          \
+    "%-19s %-8s %-8s %-8s %-8s %-8s %-1s %-8s %6" number " %9" number " %7" number " %s\n"
 
 static void show_in_table(void *context, const struct fanfold_accounting_record *record)
 {
     struct totals *totals = context;
-    g_autofree char *ended = format_time(record->ended, "%F %T");
+    g_autofree char *ended = format_time(record->ended);
     g_autofree char *owner = text_printable(record->owner, -1);
 
     if (totals->count++ == 0)
@@ -52,23 +59,16 @@ static void show_in_table(void *context, const struct fanfold_accounting_record 
 
 static void show_in_json(void *context, const struct fanfold_accounting_record *record)
 {
-    struct totals *totals = context;
-    g_autoptr(JsonObject) object = json_object_new();
-    g_autoptr(JsonNode) node = json_node_init_object(json_node_alloc(), object);
-
-    for (const struct accounting_field *field = accounting_fields; field->name; field++) {
-        g_autofree char *time = field->kind == ACCOUNTING_TIME
-                                    ? format_time(number_of(record, field), "%FT%T%:z")
-                                    : NULL;
-
-        if (field->kind == ACCOUNTING_NUMBER)
-            json_object_set_int_member(object, field->name, number_of(record, field));
+    json_open(NULL, '{');
+    for (const struct member *field = accounting_members; field->name; field++) {
+        if (is_time(field))
+            json_time(field->name, number_of(record, field));
+        else if (field->kind == MEMBER_NUMBER)
+            json_number(field->name, number_of(record, field));
         else
-            json_object_set_string_member(object, field->name, time ?: text_of(record, field));
+            json_text(field->name, text_of(record, field));
     }
-
-    g_autofree char *text = json_to_string(node, false);
-    printf("%s\n%s", totals->count++ == 0 ? "[" : ",", text);
+    json_close('}');
 }
 
 /* A spreadsheet takes a cell that starts with one of these for a formula. */
@@ -86,11 +86,10 @@ static void put_cell(const char *text)
 
 static void show_in_csv(void *context, const struct fanfold_accounting_record *record)
 {
-    for (const struct accounting_field *field = accounting_fields; field->name; field++) {
-        g_autofree char *time =
-            field->kind == ACCOUNTING_TIME ? format_time(number_of(record, field), "%F %T") : NULL;
+    for (const struct member *field = accounting_members; field->name; field++) {
+        g_autofree char *time = is_time(field) ? format_time(number_of(record, field)) : NULL;
 
-        if (field->kind == ACCOUNTING_NUMBER)
+        if (field->kind == MEMBER_NUMBER && !time)
             printf("%" PRId64, number_of(record, field));
         else
             put_cell(time ?: text_of(record, field));
@@ -106,7 +105,11 @@ static bool read_time(const char *text, bool whole_day, int64_t *time)
 
     bool is_day = strlen(text) == strlen("2001-12-31");
     bool has_minutes = strlen(text) == strlen("2001-12-31 23:59");
-    g_autofree char *full = g_strconcat(text, is_day ? "T00:00:00" : has_minutes ? ":00" : "", NULL);
+    g_autofree char *full = g_strconcat(text,
+                                        is_day        ? "T00:00:00"
+                                        : has_minutes ? ":00"
+                                                      : "",
+                                        NULL);
     g_autoptr(GTimeZone) zone = g_time_zone_new_local();
     g_autoptr(GDateTime) read = g_date_time_new_from_iso8601(full, zone);
     g_autoptr(GDateTime) moment = read ? g_date_time_add_days(read, is_day && whole_day) : NULL;
@@ -123,18 +126,24 @@ static int list(const struct fanfold_accounting_filter *filter, bool json, bool 
 
     if (!client)
         return EXIT_FAILED;
-    for (const struct accounting_field *field = accounting_fields; csv && field->name; field++)
+    if (json)
+        json_open(NULL, '[');
+    for (const struct member *field = accounting_members; csv && field->name; field++)
         printf("%s%c", field->name, field[1].name ? ',' : '\n');
 
-    enum fanfold_result result = fanfold_accounting(
-        client, filter, json ? show_in_json : csv ? show_in_csv : show_in_table, &totals);
+    enum fanfold_result result = fanfold_accounting(client, filter,
+                                                    json  ? show_in_json
+                                                    : csv ? show_in_csv
+                                                          : show_in_table,
+                                                    &totals);
     if (result != FANFOLD_OK)
         return command_result(result);
     if (json)
-        puts(totals.count > 0 ? "\n]" : "[]");
+        json_close(']');
     else if (!csv)
         printf("Data sets: %" PRId64 ", records: %" PRId64 ", pages: %" PRId64 ", sheets: %" PRId64
-               "\n", totals.count, totals.records, totals.pages, totals.sheets);
+               "\n",
+               totals.count, totals.records, totals.pages, totals.sheets);
     return EXIT_DONE;
 }
 
@@ -146,7 +155,8 @@ int accounting_run(const struct command *command, int argc, char **argv)
         {"json", 0, 0, G_OPTION_ARG_NONE, &json, "Every field, as a JSON array"},
         {"csv", 0, 0, G_OPTION_ARG_NONE, &csv, "Every field, as CSV that a spreadsheet may open"},
         {"since", 0, 0, G_OPTION_ARG_STRING, &since, "From this day or time", "WHEN"},
-        {"until", 0, 0, G_OPTION_ARG_STRING, &until, "Through this day, or up to this time", "WHEN"},
+        {"until", 0, 0, G_OPTION_ARG_STRING, &until, "Through this day, or up to this time",
+         "WHEN"},
         {"printer", 0, 0, G_OPTION_ARG_STRING, &printer, "Only this printer", "PRTn"},
         {"owner", 0, 0, G_OPTION_ARG_STRING, &owner, "Only this owner's jobs", "USER"},
         {"jobname", 0, 0, G_OPTION_ARG_STRING, &name, "Only jobs of this name", "NAME"},
@@ -159,8 +169,8 @@ int accounting_run(const struct command *command, int argc, char **argv)
     if (!operands)
         return EXIT_USAGE;
 
-    struct fanfold_accounting_filter filter = {
-        sizeof filter, .printer = printer, .owner = owner, .job_id = *operands, .job_name = name};
+    struct fanfold_accounting_filter filter = {sizeof filter, .printer = printer, .owner = owner,
+                                               .job_id = *operands, .job_name = name};
     if (json && csv)
         return command_misused(command, "give --json or --csv, not both");
     if (!read_time(since, false, &filter.since) || !read_time(until, true, &filter.until))

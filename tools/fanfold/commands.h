@@ -6,8 +6,12 @@
 typedef int command_function(const struct command *command, int argc, char **argv);
 
 command_function jcl_run;
+command_function accounting_run;
+command_function console_run;
 command_function print_run;
 command_function serve_run;
 command_function status_run;
 command_function submit_run;
 command_function symbol_run;
+command_function trace_run;
+command_function words_run;

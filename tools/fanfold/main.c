@@ -15,6 +15,23 @@ static const struct command commands[] = {
     {"jcl", "DECK...", "Submit JCL to the internal reader, and print each job's id", jcl_run},
     {"symbol", "OPERATION [OPERAND...]", "Set and read JES symbols, in a job step", symbol_run},
     {"status", "[JOBID]", "Show printers and jobs", status_run},
+    {"console", "['$COMMAND']", "Give an operator command, or open a console with the live log",
+     console_run},
+    {"start", "PRTn...", "Start a printer, or let it go on ($S)", words_run},
+    {"stop", "PRTn...", "Let a printer finish its output, and drain it ($P)", words_run},
+    {"halt", "PRTn...", "Stop a printer at once, keeping its place ($Z)", words_run},
+    {"restart", "PRTn...", "Print the current output again from its start ($E)", words_run},
+    {"interrupt", "PRTn...", "Requeue the current output, to go on later ($I)", words_run},
+    {"cancel", "PRTn|JOBID...", "Cancel the current output, or a running job ($C)", words_run},
+    {"repeat", "PRTn...", "Print the current output once more ($N)", words_run},
+    {"back", "PRTn [PAGES]", "Backspace a printer ($B)", words_run},
+    {"forward", "PRTn [PAGES]", "Skip pages on a printer ($F)", words_run},
+    {"hold", "JOBID...", "Hold a job and its output ($H)", words_run},
+    {"release", "JOBID...", "Release a job and its held output ($A)", words_run},
+    {"purge", "JOBID...", "Take a job and its output off the spool ($P)", words_run},
+    {"accounting", "[JOBID]", "Show what has been printed, as a table, JSON or CSV",
+     accounting_run},
+    {"trace", "[PRTn...]", "Watch the FSI calls of running printers", trace_run},
 };
 
 static void show_usage(FILE *stream)

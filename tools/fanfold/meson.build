@@ -1,5 +1,7 @@
 command_sources = files(
+  'accounting.c',
   'command.c',
+  'console.c',
   'files.c',
   'filter.c',
   'jcl.c',
@@ -14,8 +16,10 @@ command_sources = files(
   'status.c',
   'submit.c',
   'symbol.c',
+  'trace.c',
+  'words.c',
 )
-command_deps = [fanfold_dep]
+command_deps = [fanfold_dep, dependency('libedit', include_type: 'system')]
 
 executable('fanfold', command_sources,
   dependencies: command_deps,

@@ -114,8 +114,8 @@ static int move(const struct command *command, const struct word *word, int argc
     if (pages && !looks_like("^[0-9]+$", pages))
         return command_misused(command, "%s is not a number of pages", pages);
 
-    g_autofree char *place = g_strconcat(dataset ? ",D" : "", checkpoint ? ",C" : "",
-                                         pages ? "," : NULL, pages, NULL);
+    g_autofree char *place =
+        g_strconcat(dataset ? ",D" : "", checkpoint ? ",C" : "", pages ? "," : NULL, pages, NULL);
     return run_all(command, word, operands, place);
 }
 
