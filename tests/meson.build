@@ -13,7 +13,7 @@ endforeach
 executable('format', 'unit/format.c', dependencies: [format_dep, cmocka])
 executable('draw-pdf', 'programs/draw-pdf.c', dependencies: [render_dep, json_glib])
 
-foreach name : ['puppet', 'recorder']
+foreach name : ['frail', 'puppet', 'recorder']
   shared_module(name, 'plugins' / name + '.c', name_prefix: '', dependencies: format_dep)
 endforeach
 # The emulated printer is a peer, and umockdev keeps memory to the end, so it has no sanitizer.

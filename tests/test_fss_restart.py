@@ -4,17 +4,11 @@ import os
 import pathlib
 import signal
 
-import pytest
-
-from harness import ROOT, compile_c, wait_for
+from harness import BUILD, wait_for
 from harness.operating import (FAST, LONG, SLOW, accounting, halt_past, labels, pass_page, printed,
                                submit)
 
-
-@pytest.fixture(scope="module")
-def frail(tmp_path_factory):
-    return compile_c(ROOT / "tests/programs/frail-driver.c",
-                     tmp_path_factory.mktemp("frail") / "frail.so", "-shared")
+FRAIL = BUILD / "tests" / "frail.so"
 
 
 def pages_of(server):
@@ -35,8 +29,8 @@ def test_killed_fss_comes_back_for_all_its_printers(serve):
     assert "$HASP701 FSS BOTH ENDED: it died of signal 9" in server.log()
 
 
-def test_third_crash_holds_the_job_and_not_the_printer(serve, frail):
-    server = serve(f"PRT1 DRIVER={frail},LOG=pages,SEP=NO,START=NO")
+def test_third_crash_holds_the_job_and_not_the_printer(serve):
+    server = serve(f"PRT1 DRIVER={FRAIL},LOG=pages,SEP=NO,START=NO")
     before = submit(server, 1, "--jobname", "BEFORE")
     poison = submit(server, 3, "--jobname", "POISON")
     after = submit(server, 1, "--jobname", "AFTER")
@@ -48,8 +42,8 @@ def test_third_crash_holds_the_job_and_not_the_printer(serve, frail):
     assert pages_of(server).count("AFTER 1") == 1
 
 
-def test_hung_driver_is_restarted(serve, frail):
-    server = serve(f"PRT1 DRIVER={frail},LOG=pages,SEP=NO\nFSS(PRT1) WATCHDOG=2")
+def test_hung_driver_is_restarted(serve):
+    server = serve(f"PRT1 DRIVER={FRAIL},LOG=pages,SEP=NO\nFSS(PRT1) WATCHDOG=2")
     (server.folder / "hang-once").touch()
     server.wait_for_purge(submit(server, 3, "--jobname", "HANG"))
     assert pages_of(server)[-2:] == ["HANG 2", "HANG 3"]
@@ -64,8 +58,8 @@ def test_fss_that_answers_nothing_is_restarted(serve):
     assert "$HASP702 PRT1 DID NOT ANSWER QUERY" in server.log()
 
 
-def test_device_that_cannot_start_drains_and_says_why(serve, frail):
-    server = serve(f"PRT1 DRIVER={frail},LOG=missing/pages,SEP=NO,PASSWORD=sesame")
+def test_device_that_cannot_start_drains_and_says_why(serve):
+    server = serve(f"PRT1 DRIVER={FRAIL},LOG=missing/pages,SEP=NO,PASSWORD=sesame")
     server.wait_for_state("DRAINED")
     assert "cannot open" in server.console("$D PRT1,REASON")
     server.console("$T PRT1,LOG=pages,PASSWORD=sesame2")

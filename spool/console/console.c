@@ -166,20 +166,27 @@ static bool start(struct server *server, GError **error)
     console_add_commands(console, output_commands);
     console_add_commands(console, job_commands);
     console_add_commands(console, help_command);
+    if (!server->throwaway)
+        console->syslog = syslog_new(server);
+    return true;
+}
+
+static bool start_syslog(struct server *server, GError **error)
+{
     if (server->throwaway)
         return true;
     if (!retain_start(server, error))
         return false;
-    console->syslog = syslog_start(server);
+    syslog_start(server->console->syslog);
     return true;
 }
 
-static void stop(struct server *server)
+static void stop_syslog(struct server *server)
 {
-    if (server->console->syslog)
+    if (!server->throwaway)
         syslog_stop(server->console->syslog);
 }
 
-static const char *const statements[] = {"RETAIN", NULL};
-
-const struct server_part console_part = {statements, start, stop};
+const struct server_part console_part = {NULL, start};
+const struct server_part syslog_part = {(const char *const[]){"RETAIN", NULL}, start_syslog,
+                                        stop_syslog};

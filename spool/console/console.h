@@ -7,6 +7,8 @@
 /* It starts before the parts that add commands, and before the first line that SYSLOG is to have.
  */
 extern const struct server_part console_part;
+/* Writes those lines. It starts after the recovery, which would take its job for an old one. */
+extern const struct server_part syslog_part;
 /* "accounting" and "trace". */
 extern const struct request_type console_requests[];
 

@@ -165,17 +165,24 @@ static void *write_entries(void *data)
     return NULL;
 }
 
-struct syslog *syslog_start(struct server *server)
+struct syslog *syslog_new(struct server *server)
 {
     struct syslog *syslog = g_new0(struct syslog, 1);
 
     syslog->server = server;
     syslog->entries = g_async_queue_new_full(g_free);
-    /* Now, so that job numbers do not depend on which thread is the quicker. */
-    put(syslog, g_get_real_time(), "", "Fanfold " FANFOLD_VERSION " SYSLOG begins");
-    syslog->thread = g_thread_new("syslog", write_entries, syslog);
+    syslog_write(syslog, NULL, "Fanfold " FANFOLD_VERSION " SYSLOG begins");
     events_listen(server->events, heard, syslog);
     return syslog;
+}
+
+void syslog_start(struct syslog *syslog)
+{
+    g_autofree struct entry *first = g_async_queue_pop(syslog->entries);
+
+    /* Not on the thread, so that job numbers do not depend on which is the quicker. */
+    put_line(syslog, first);
+    syslog->thread = g_thread_new("syslog", write_entries, syslog);
 }
 
 void syslog_stop(struct syslog *syslog)

@@ -6,7 +6,9 @@
 #define SYSLOG_ORIGIN "syslog"
 #define SYSLOG_OWNER "*SYSLOG"
 
-struct syslog *syslog_start(struct server *server);
+/* It gathers lines from now on, and writes them once it is started. */
+struct syslog *syslog_new(struct server *server);
+void syslog_start(struct syslog *syslog);
 /* Writes what is waiting, and ends the job. */
 void syslog_stop(struct syslog *syslog);
 

@@ -44,7 +44,7 @@ static bool check_response(const struct printer *printer, const struct fsi_respo
 {
     if (!response)
         return fail(error, FANFOLD_IO, "the FSA of %s ended before it answered", printer->name);
-    if (response->code != 0 && !(response->flags & FSI_RESPONSE_NO_DATASET))
+    if (response->code != 0)
         return fail(error, FANFOLD_INVALID, "%s refused: %s", printer->name,
                     response->reason ?: "no reason given");
     return true;
@@ -170,9 +170,9 @@ static void synched(struct printer *printer, const struct fsi_response *response
     g_autofree struct command *command = context;
     GError *error = NULL;
 
-    if (check_response(printer, response, &error) && response->flags & FSI_RESPONSE_NO_DATASET)
+    if (response && response->flags & FSI_RESPONSE_NO_DATASET) {
         fail_idle(printer, &error);
-    if (!error) {
+    } else if (check_response(printer, response, &error)) {
         tell(printer, work_selection_of(printer, response->dataset), command->text);
         if (verdict(&command->synch) != SELECTION_DONE)
             work_interrupted(printer, response, verdict(&command->synch));

@@ -4,9 +4,9 @@ import json
 
 from . import listing, pdf, wait_for
 
-FAST = "PRT1 DRIVER=1403,OUTDIR={outdir},SEP=NO"
-SLOW = FAST + ",PPM=3000"
-LONG = 3000  # pages: a minute on SLOW, so that a command always finds the job printing
+FAST = "PRT1 DRIVER=1403,OUTDIR={outdir},SEP=NO,PAPER=PLAIN"
+SLOW = FAST + ",PPM=1500"
+LONG = 750  # pages: half a minute on SLOW, so that a command finds the job printing
 
 
 def submit(server, pages, *options, label="PAGE"):
