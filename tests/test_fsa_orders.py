@@ -137,7 +137,7 @@ def test_message_prints_where_the_order_took_effect(jes):
     (j.INCOMPLETE | j.INVALID, j.REQUEUE | j.NO_CHECKPOINT | j.RESTART_GROUP,
      ["START", *span("A", 1, 3), *span("B", 1, 4), *span("C", 1, 2), "END"]),
 ])
-def test_interrupt_ends_the_group_at_the_observation_point(jes, interrupt, flags, again, halt, mode):
+def test_interrupt_cuts_the_group_short(jes, interrupt, flags, again, halt, mode):
     jes.start(mode=mode, **PRINTER)
     jes.submit(listing(3, "A"), listing(4, "B"), listing(2, "C"), separators=True)
     jes.submit(listing(2, "D"))

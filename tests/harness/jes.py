@@ -156,10 +156,13 @@ class Jes:
         def ready(group):
             return [dataset for dataset in group.datasets if dataset.state == "ready"]
 
+        def is_free(group):
+            states = {dataset.state for dataset in group.datasets}
+            return "ready" in states and not states & {"out", "held"} and not group.paused
+
         fresh = not (self.current and ready(self.current))
         if fresh:
-            self.current = next((group for group in self.groups if ready(group) and not (
-                group.paused or any(item.state in ("out", "held") for item in group.datasets))), None)
+            self.current = next(filter(is_free, self.groups), None)
         return (ready(self.current) if self.current else []), fresh
 
     def _getds(self, message):
@@ -222,13 +225,12 @@ class Jes:
                 ["sh", "-c", 'exec "$0" TEST 3<&0 </dev/null', FSS], stdin=theirs)
         assert self.expect("connect")["fsa"] == 0
 
-    def start_fsa(self, driver="recorder", fsa=FSA, mode=BY_PAGES, interval=100, npro=0, spacing=0x10,
-                  **parameters):
+    def start_fsa(self, driver="recorder", fsa=FSA, mode=BY_PAGES, interval=100, **parameters):
         """Gives the CONNECT, or the response that came instead."""
         self.send("order", fsa, **{"order.id": START_FSA}, **prefixed(
             "start", id=fsa, device="PRT1", checkpoint_mode=mode, checkpoint_interval=interval,
-            driver=plugin(driver) if plugin(driver).exists() else driver, npro_seconds=npro,
-            spacing=spacing, parameters={"OUTDIR": self.outdir, **parameters}))
+            driver=plugin(driver) if plugin(driver).exists() else driver, spacing=0x10,
+            parameters={"OUTDIR": self.outdir, **parameters}))
         return self.expect(lambda message: message["kind"] in ("connect", "send"))
 
     def start(self, *arguments, **settings):
