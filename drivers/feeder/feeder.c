@@ -111,7 +111,7 @@ enum fanfold_result feeder_restore(void *device, struct fanfold_group *group, co
 /* A checkpoint can only follow a job, so jobs are no longer than the checkpoint interval. */
 static unsigned job_pages(const struct feeder *feeder, const struct fanfold_place *place)
 {
-    long interval = fanfold_attrs_number(place->dataset->attrs, "CKPTPAGE", DEFAULT_JOB_PAGES);
+    long interval = place->checkpoint_pages ? place->checkpoint_pages : DEFAULT_JOB_PAGES;
     long pages = fanfold_attrs_number(feeder->hopper.printer->parameters, "JOBPAGES",
                                       MIN(interval, DEFAULT_JOB_PAGES));
 

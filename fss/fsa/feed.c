@@ -208,6 +208,7 @@ static enum fanfold_result put_page(struct fsa *fsa, const struct side *side)
         return FANFOLD_OK;
     }
 
+    const struct interval *interval = &side->work->interval;
     const struct fanfold_place place = {
         .group = &group->shown,
         .dataset = side->work->dataset,
@@ -215,6 +216,7 @@ static enum fanfold_result put_page(struct fsa *fsa, const struct side *side)
         .page = body ? shown.page : 0,
         .copy = path_copy(side->work, &shown),
         .opens_dataset = body && (shown.page == 1 || group->first_body == group->put + 1),
+        .checkpoint_pages = interval->mode == FSI_CHECKPOINT_BY_PAGES ? interval->length : 0,
     };
     return WATCHED(&fsa->inbox, "put_page", fsa->driver->put_page(fsa->device, fsa->page, &place));
 }

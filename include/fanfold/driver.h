@@ -45,10 +45,11 @@ struct fanfold_group {
 struct fanfold_place {
     struct fanfold_group *group;
     const struct fsi_dataset *dataset;
-    uint64_t sequence;  /* counts the group's pages in the device, from 1 */
-    uint64_t page;      /* in this pass over the data set, from 1; 0 for a separator */
-    unsigned copy;      /* from 1 */
-    bool opens_dataset; /* the first page of a copy, or the first since the group began */
+    uint64_t sequence;         /* counts the group's pages in the device, from 1 */
+    uint64_t page;             /* in this pass over the data set, from 1; 0 for a separator */
+    unsigned copy;             /* from 1 */
+    bool opens_dataset;        /* the first page of a copy, or the first since the group began */
+    unsigned checkpoint_pages; /* between checkpoints; 0 if they go by time, or are not taken */
 };
 
 enum fanfold_condition {

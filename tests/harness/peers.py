@@ -97,7 +97,7 @@ class Eve(Peer):
             self.release(job)
 
     def log(self):
-        return (self.folder / "log").read_text(errors="replace")
+        return (self.folder / "log").read_text(errors="replace")[-600:]
 
     def script(self, job, text):
         """Shell lines that run when that job starts to print."""
