@@ -5,7 +5,7 @@ import re
 import pytest
 
 from harness import pdf
-from harness.decks import Site, cards
+from harness.decks import Site, cards, page_lines
 
 COPY = cards("""
     //* Text before the job is skipped.
@@ -312,8 +312,7 @@ def test_carriage_control_and_copies_reach_the_page(site):
     """)
     site.server.wait_for_log("wrote", 2)
     assert [pdf.page_count(path) for path in site.server.pdfs(job.id)] == [2, 2]
-    assert [line.rstrip() for line in pdf.grid(site.server.pdfs(job.id)[0], 2)[:3]] == [
-        "TITLE", "", "BODY"]
+    assert page_lines(site.server.pdfs(job.id)[0], 2) == ["TITLE", "", "BODY"]
 
 
 def test_the_sample_decks_scan_as_on_zos(site, samples):

@@ -7,7 +7,7 @@ import tempfile
 import pytest
 
 from harness import ROOT, need, pdf, run, wait_for
-from harness.decks import Site, cards
+from harness.decks import Site, cards, page_lines
 
 NOTHING = "//S EXEC PGM=IEFBR14\n"
 WAIT = 'echo STARTED; echo $$ >> "$DD_PIDS"; exec sleep 600'
@@ -117,8 +117,10 @@ def test_sysin_record_formats_and_the_longest_record(site):
     job = site.run("//J JOB\n//S EXEC PGM=IEBGENER\n//SYSUT2 DD SYSOUT=A\n"
                    "//SYSUT1 DD DDNAME=VARYING\n"
                    + "".join(f"//{name} DD *\n{text}" for name, text in data.items()))
-    formats = {each["ddname"]: (each["recfm"], each["lrecl"]) for each in job.status()["datasets"]}
-    assert [formats[name] for name in data] == [("F", 80), ("V", 32764), ("FA", 80), ("F", 80)]
+    formats = {each["ddname"]: (each["attributes"]["RECFM"], each["attributes"]["LRECL"])
+               for each in job.status()["datasets"]}
+    assert [formats[name] for name in data] == [
+        ("F", "80"), ("V", "32764"), ("FA", "80"), ("F", "80")]
     assert job.lines("SYSUT2") == ["SHORT", longest]
 
     result = site.server.run("jcl", "-", input=f"//LONG JOB\n{NOTHING}{longest}X\n", check=False)
@@ -131,8 +133,7 @@ def test_machine_carriage_control_in_an_ebcdic_deck(site):
     records = [line.encode("cp037") for line in deck] + [
         b"\x11" + "FIRST".encode("cp037"), b"\x09" + "THIRD".encode("cp037")]
     job = site.run(b"".join(record.ljust(80, b"\x40") for record in records))
-    page = pdf.grid(site.server.wait_for_pdf(job.id), 1)
-    assert [line.rstrip() for line in page[:3]] == ["FIRST", "", "THIRD"]
+    assert page_lines(site.server.wait_for_pdf(job.id)) == ["FIRST", "", "THIRD"]
 
 
 # ---- Jobs that submit jobs ----
@@ -210,7 +211,7 @@ def test_a_cobol_report_program_prints_its_page(site):
     assert (job.retcode, job.lines("SYSOUT")) == ("CC 0004", ["PAYROLL DONE"])
     printed = site.server.wait_for_pdf(job.id)
     assert pdf.page_count(printed) == 1
-    assert [line.rstrip() for line in pdf.grid(printed, 1)[:5]] == [
+    assert page_lines(printed) == [
         "WEEK 12", "ADAMS                 1,200", "BAKER                34,000", "",
         "TOTAL                35,200"]
 

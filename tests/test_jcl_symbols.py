@@ -1,5 +1,6 @@
 """The JES symbol service, from C and from scripts, and what it tells the reader."""
 
+import itertools
 import json
 import os
 import re
@@ -84,11 +85,19 @@ def test_event_78_comes_however_a_job_ends(site):
     cancelled, purged = submit("cancelled", held), submit("purged", held)
     site.server.kill()
     site.server.start()
-    with site.events() as heard:
-        site.run("//QUIET JOB\n// EXEC PGM=IEFBR14\n")
-        submit("ran well", "//J JOB\n// EXEC PGM=RC,PARM=4\n")
-        submit("wrong", "//J JOB\n")
-        site.server.console(f"$C {cancelled.id}")
-        site.server.console(f"$P {purged.id}")
-        assert heard(4) == {"ran well": "CC 0004", "wrong": "JCL ERROR", "cancelled": "CANCELED",
-                            "purged": "CANCELED"}
+    with subprocess.Popen([FANFOLD, "events", "--spool", site.server.spool], text=True,
+                          stdout=subprocess.PIPE, stderr=subprocess.PIPE) as listener:
+        try:
+            assert "listening" in listener.stderr.readline()
+            site.run("//QUIET JOB\n// EXEC PGM=IEFBR14\n")
+            submit("ran well", "//J JOB UJOBCORR=MINE\n// EXEC PGM=RC,PARM=4\n").wait()
+            submit("wrong", "//J JOB\n")
+            site.server.console(f"$C {cancelled.id}")
+            site.server.console(f"$P {purged.id}")
+            events = (json.loads(line) for line in listener.stdout)
+            heard = list(itertools.islice((e for e in events if e["event"] == "job_notify"), 4))
+        finally:
+            listener.kill()
+    assert {event["text"]: event["retcode"] for event in heard} == {
+        "ran well": "CC 0004", "wrong": "JCL ERROR", "cancelled": "CANCELED", "purged": "CANCELED"}
+    assert sum(event["correlator"].endswith(":MINE") for event in heard) == 1

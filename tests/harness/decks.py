@@ -3,7 +3,7 @@
 import re
 import textwrap
 
-from . import wait_for
+from . import pdf, wait_for
 
 CONFIG = """
 PRT1 DRIVER=1403,CLASS=P,OUTDIR={outdir},SEP=NO
@@ -15,6 +15,15 @@ PROCLIB DIR=%(proclib)s
 
 def cards(text):
     return textwrap.dedent(text).lstrip("\n")
+
+
+def page_lines(path, page=1):
+    """A printed page as lines of text, with each word in its column."""
+    words = pdf.grid(path)[page - 1]
+    lines = [""] * max(line for line, _ in words)
+    for (line, column), word in sorted(words.items()):
+        lines[line - 1] = lines[line - 1].ljust(column - 1) + word
+    return lines
 
 
 class Job:
