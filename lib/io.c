@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <ftw.h>
 #include <stdio.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -57,8 +58,21 @@ bool io_rename_new(const char *from, const char *to)
 {
     if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)
         return true;
-    /* Network file systems lack that flag, but a link never replaces either. */
-    return errno == EINVAL && link(from, to) == 0 && unlink(from) == 0;
+    if (errno != EINVAL)
+        return false;
+
+    /* Network file systems lack that flag, so our processes take turns. A link and an unlink would
+     * not do: a crash between them leaves a finished file under its working name as well. */
+    g_autofree char *folder = g_path_get_dirname(to);
+    int turn = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (turn >= 0)
+        flock(turn, LOCK_EX);
+    int cause = lstat(to, &(struct stat){0}) == 0 ? EEXIST : errno;
+    if (cause == ENOENT)
+        cause = rename(from, to) < 0 ? errno : 0;
+    io_close(&turn);
+    errno = cause;
+    return cause == 0;
 }
 
 bool io_sync_folder(const char *path, GError **error)

@@ -12,7 +12,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -203,24 +202,6 @@ bool part_sync(struct part *part, GError **error)
     return part->is_listed;
 }
 
-/* Sets errno. Where a file system cannot refuse to replace, as NFS cannot, printers take turns. */
-static bool rename_to_new(const struct part *part, const char *path)
-{
-    if (renameat2(AT_FDCWD, part->path, AT_FDCWD, path, RENAME_NOREPLACE) == 0)
-        return true;
-    if (errno != EINVAL && errno != ENOSYS)
-        return false;
-
-    int turn = open(part->home.folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    flock(turn, LOCK_EX);
-    int cause = lstat(path, &(struct stat){0}) == 0 ? EEXIST : errno;
-    if (cause == ENOENT)
-        cause = rename(part->path, path) < 0 ? errno : 0;
-    io_close(&turn);
-    errno = cause;
-    return cause == 0;
-}
-
 static char *take_name(const struct part *part, bool incomplete, GError **error)
 {
     for (unsigned n = 1;; n++) {
@@ -230,7 +211,7 @@ static char *take_name(const struct part *part, bool incomplete, GError **error)
 
         if (strchr(name, '/') && !io_make_folder(folder, 0777, error))
             return NULL;
-        if (!rename_to_new(part, path)) {
+        if (!io_rename_new(part->path, path)) {
             if (errno == EEXIST)
                 continue;
             error_set_errno(error, "cannot create %s", path);
