@@ -266,7 +266,7 @@ bool synch_obey(struct fsa *fsa, const struct fsi_synch *synch, struct fsi_respo
     fsa->at_end_of_data = false;
     if (synch->flags & (FSI_SYNCH_HALT | FSI_SYNCH_RESUME))
         fsa->halted = synch->flags & FSI_SYNCH_HALT;
-    bool printable = !has_dataset || !changes_pages(synch) || act_on_dataset(fsa, &move, synch);
+    bool unprintable = has_dataset && changes_pages(synch) && !act_on_dataset(fsa, &move, synch);
     if (move.work && clears_pipeline) {
         path_discard_planned(fsa);
         give_back_later_groups(fsa, move.work);
@@ -274,7 +274,7 @@ bool synch_obey(struct fsa *fsa, const struct fsi_synch *synch, struct fsi_respo
     update_device(fsa, synch);
 
     describe(fsa, has_dataset, response);
-    if (!printable) {
+    if (unprintable) {
         response->code = 4;
         response->flags |= FSI_RESPONSE_ENVIRONMENTAL;
         response->reason = move.work->reason;

@@ -428,7 +428,7 @@ static const char *crash(struct jes *jes, const struct check_case *self)
     return NULL;
 }
 
-#define ENDS_GROUP .flags = FSI_SYNCH_END_OF_GROUP | FSI_SYNCH_NEEDS_DATASET
+#define ENDS_GROUP (FSI_SYNCH_END_OF_GROUP | FSI_SYNCH_NEEDS_DATASET)
 
 /* clang-format off */
 const struct check_case check_cases[] = {
@@ -453,9 +453,9 @@ const struct check_case check_cases[] = {
     {"SYNCH: more and fewer copies, 255 at most", copy_limit},
     {"SYNCH: spacing, checkpoint interval and reload", reposition, {.device = FSI_SPACING_DATASET | FSI_SYNCH_CHECKPOINT_BY_SECONDS | FSI_SYNCH_RELOAD, .checkpoint_interval = 1}},
     {"SYNCH: a message, and clearing the pipeline", reposition, {.flags = FSI_SYNCH_PRINT_MESSAGE | FSI_SYNCH_CLEAR_PIPELINE, .message = "A MESSAGE FROM JES"}},
-    {"SYNCH: cancel, with a trailer", interrupt, {.interrupt = FSI_SYNCH_COMPLETE, ENDS_GROUP | FSI_SYNCH_PRINT_TRAILER}},
-    {"SYNCH: restart", interrupt, {.interrupt = FSI_SYNCH_INCOMPLETE | FSI_SYNCH_CHECKPOINT_INVALID, ENDS_GROUP}},
-    {"SYNCH: interrupt, and go on", interrupt, {.interrupt = FSI_SYNCH_INCOMPLETE | FSI_SYNCH_CHECKPOINT_VALID, ENDS_GROUP}},
+    {"SYNCH: cancel, with a trailer", interrupt, {.interrupt = FSI_SYNCH_COMPLETE, .flags = ENDS_GROUP | FSI_SYNCH_PRINT_TRAILER}},
+    {"SYNCH: restart", interrupt, {.interrupt = FSI_SYNCH_INCOMPLETE | FSI_SYNCH_CHECKPOINT_INVALID, .flags = ENDS_GROUP}},
+    {"SYNCH: interrupt, and go on", interrupt, {.interrupt = FSI_SYNCH_INCOMPLETE | FSI_SYNCH_CHECKPOINT_VALID, .flags = ENDS_GROUP}},
     {"a paper jam", jam},
     {"STOP DEVICE: normal", drain},
     {"STOP DEVICE: abnormal, and go on", abort_and_go_on},
