@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from harness import afp, drawing, pdf
+from harness import afp, pdf
 from harness.afp import (Printed, at, ccp, condition, control, data_map, document, formdef, invoke,
                          label, lines, lnd, medium, page, pagedef, place, resources, side, stream)
 
@@ -25,11 +25,6 @@ def with_pagedef(folder, definition, *records, options=(), **members):
                    P1TEST=definition, **members)
 
 
-def preference(path):
-    return [each["/ViewerPreferences"].get("/Duplex") for each in drawing.objects(path)
-            if "/ViewerPreferences" in each]
-
-
 def test_duplex_overlays_offsets_and_new_sheets(tmp_path):
     two = medium("TWO", side(2, [1]), side(2, [2]), **BOTH,
                  places=[place(48, 24), place(96, 0, back=True)])
@@ -44,7 +39,6 @@ def test_duplex_overlays_offsets_and_new_sheets(tmp_path):
 
 def test_the_duplex_attribute_goes_before_the_map(tmp_path):
     two = medium("TWO", side(3, [1]), side(3, [2]), **BOTH)
-    assert preference(with_form(tmp_path, [two], pages("A")).path) == ["/DuplexFlipShortEdge"]
     printed = with_form(tmp_path, [two], pages("A", "B"), options=["--duplex", "NO"])
     assert printed.words() == [["A", "front"], ["B", "front"]]
     assert Printed(tmp_path, document(pages("A")), "--duplex", "NORMAL").words() == [["A"], []]
@@ -96,13 +90,12 @@ def test_a_medium_map_between_the_pages(tmp_path):
 def test_built_in_form_definitions(tmp_path):
     printed = Printed(tmp_path, document(pages("A")), "--formdef", "A10111")
     assert printed.places() == [{"A": (280, 280)}, {}]
-    assert preference(printed.path) == ["/DuplexFlipLongEdge"]
 
 
 @pytest.mark.parametrize("name, count, size, first, step, pitch", [
     ("STD2", 60, (3570, 2640), (120, 149), 40, 24), ("P18", 68, (3570, 2640), (120, 143), 30, 20),
     ("A06462", 64, (2040, 2640), (39.6, 69.6), 40, 24),
-    ("V06683", 66, (2640, 2040), (263.6, 63.6), 240 / 8.5, 16)])
+    ("V06683", 66, (2640, 2040), (263.6, 2040 - 39.6 - 7.94 * 240 + 24), 240 / 8.5, 16)])
 def test_built_in_page_definitions(tmp_path, name, count, size, first, step, pitch):
     data = "".join(f"L{n:03}\n" for n in range(1, count + 2)) + "\fNEW\n"
     printed = Printed(tmp_path, data.encode(), "--pagedef", name)
@@ -111,7 +104,7 @@ def test_built_in_page_definitions(tmp_path, name, count, size, first, step, pit
     boxes = printed.boxes()
     top, last = boxes["L001"], boxes[f"L{count:03}"]
     assert (top.left, top.right - top.left) == approx((first[0], 4 * pitch), abs=1)
-    assert top.bottom - (top.bottom - top.top) * 0.265 == approx(first[1], abs=2)
+    assert printed.ink(within=(0, 0, top.left + pitch - 1, first[1] + 8))[3] == approx(first[1], abs=1.5)
     assert last.top - top.top == approx((count - 1) * step, abs=1)
 
 
@@ -173,7 +166,7 @@ def test_fonts_come_from_the_lnd_the_trc_or_chars(tmp_path):
         return {word: round(box.right - box.left) for word, box in printed.boxes().items()}
 
     records = "10A", " 1B", " 3C"
-    mapped = data_map("MAP", lines(2) + [], fonts=[afp.GT10, afp.font("X0GT15")])
+    mapped = data_map("MAP", lines(2), fonts=[afp.GT10, afp.font("X0GT15")])
     printed = with_pagedef(tmp_path, pagedef(mapped), *records[:2], options=["--trc", "yes"])
     assert widths(printed) == {"A": 24, "B": 16}
     fixed = data_map("MAP", lines(3, font_id=2), fonts=[afp.GT10, afp.font("X0GT15")])

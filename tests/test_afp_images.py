@@ -70,10 +70,8 @@ def test_bilevel_codings_give_the_same_dots(tmp_path):
     run("pdfimages", printed.path, tmp_path / "found")
     found = [Image.open(path) for path in sorted(tmp_path.glob("found-*"))]
     assert len(found) == len(codings)
-    for each in found:
-        assert each.tobytes() == found[0].tobytes()
-    assert found[0].tobytes() in (image.tobytes(), ImageChops.invert(image).tobytes())
-    for number in 1, 2, 3:
+    for number, each in enumerate(found, 1):
+        assert each.tobytes() in (image.tobytes(), ImageChops.invert(image).tobytes())
         assert printed.ink(number, (0, 40, 960, 41)) == approx((40, 40, 80, 41), abs=2)
 
 

@@ -87,7 +87,8 @@ def test_underscore_leaves_out_the_gaps_it_is_told_to(tmp_path, flags, marked):
     printed = one_page(tmp_path, text(at(48, 80), control("USC", bytes([flags])), "A B",
                                       control("RMI", 24), "C"))
     under = printed.image().convert("L")
-    assert "".join(".#"[under.getpixel((60 + 24 * n, 85)) < 128] for n in range(5)) == marked
+    assert "".join(".#"[under.crop((x, 82, x + 1, 88)).getextrema()[0] < 128]
+                   for x in range(60, 180, 24)) == marked
 
 
 def test_overstrike_is_ink_but_not_text(tmp_path):

@@ -6,6 +6,7 @@
 
 #define LONG_ITEM 0xFE
 #define MOST_BANDS 4
+#define ENDING 0x93007100
 
 enum item {
     TILE_BEGIN = 0x8C,
@@ -338,6 +339,10 @@ static bool read_items(struct reader *reader, struct parts items)
         unsigned id = head == 4 ? u16(items.at) : items.at[0];
         size_t length = head == 2 ? items.at[1] : items.left >= 4 ? u16(items.at + 2) : 0;
 
+        /* Some programs give the data no length, and let it run up to the two items at the end. */
+        if (id == DATA && length == 0 && items.left > head + 4 &&
+            u32(items.at + items.left - 4) == ENDING && u16(items.at + head) != DATA)
+            length = items.left - head - 4;
         if (head + length > items.left)
             return field_fail(reader->field, reader->error,
                               "item X'%02X' runs past the end of the image", id);
