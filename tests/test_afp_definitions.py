@@ -104,7 +104,8 @@ def test_built_in_page_definitions(tmp_path, name, count, size, first, step, pit
     boxes = printed.boxes()
     top, last = boxes["L001"], boxes[f"L{count:03}"]
     assert (top.left, top.right - top.left) == approx((first[0], 4 * pitch), abs=1)
-    assert printed.ink(within=(0, 0, top.left + pitch - 1, first[1] + 8))[3] == approx(first[1], abs=1.5)
+    assert printed.ink(within=(0, 0, int(top.left) + pitch, int(first[1]) + 8))[3] == approx(
+        first[1], abs=1.5)
     assert last.top - top.top == approx((count - 1) * step, abs=1)
 
 

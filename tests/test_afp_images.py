@@ -54,9 +54,9 @@ def every_run():
     lengths = [*range(1, 64), *range(64, 2561, 64), 2700]
     image = Image.new("1", (5500, len(lengths) + 1))
     draw = ImageDraw.Draw(image)
-    draw.line((0, 0, 70, 0), fill=1)
+    draw.line((0, 0, 70, 0), fill=255)
     for y, length in enumerate(lengths, 1):
-        draw.line((length, y, 2 * length - 1, y), fill=1)
+        draw.line((length, y, 2 * length - 1, y), fill=255)
     return image
 
 

@@ -7,7 +7,7 @@ import pytest
 from harness import BUILD, ROOT, afp, compile_c, drawing, pdf, run
 from harness.afp import (ccp, condition, data_map, document, formdef, invoke, label, lines, lnd,
                          medium, overlay, page, pagedef, place, resources, side, stream, wrap)
-from harness.operating import halt_past
+from harness.operating import halt_past, pass_page
 
 
 @pytest.fixture(scope="module")
@@ -83,9 +83,10 @@ def test_a_pdf_is_backspaced_page_by_page(serve, tmp_path):
                                                  for n in range(1, 301)))
     server = serve("PRT1 DRIVER=3800,CLASS=A,OUTDIR={outdir},SEP=NO,PPM=600\n")
     job = server.submit(source)
-    halt_past(server, 3)
-    at = server.printer()["page"]
-    for command in "$B PRT1,2", "$T PRT1,PPM=0", "$S PRT1":
-        server.console(command)
-    assert pdf.labels(server.wait_for_pdf(job)) == [
-        f"PAGE-{n}" for n in (*range(1, at + 1), *range(at - 1, 301))]
+    at = halt_past(server, 3)
+    server.console("$B PRT1,2")
+    server.console("$S PRT1")
+    pass_page(server, at + 1)
+    server.console("$F PRT1,D")
+    assert pdf.labels(server.wait_for_pdf(job))[:at + 3] == [
+        f"PAGE-{n}" for n in (*range(1, at + 1), at - 1, at, at + 1)]

@@ -61,19 +61,19 @@ def test_the_bank_statement_has_ibms_form(samples, tmp_path):
     assert "ACCOUNT: 000-000-013" in str(drawing.outline(path))
 
     # IBM's PDF is of another account, so only the logo and the heading are the same.
-    ours, theirs = (pdf.image(each, dpi=120).crop((0, 0, 800, 160))
+    ours, theirs = (pdf.image(each, dpi=240).crop((0, 0, 1600, 320))
                     for each in (path, samples / "afp" / "baxter-related.pdf"))
     assert difference(ours, theirs) < 3 < difference(ours, Image.new("L", ours.size, 255)) / 4
 
 
 def test_a_font_with_private_codes_looks_as_another_renderer_draws_it(samples, tmp_path):
-    ours = pdf.image(printed(samples / "afp" / "x2.afp", tmp_path)[0])
+    ours = pdf.image(printed(samples / "afp" / "x2.afp", tmp_path)[0], dpi=240)
     theirs = Image.open(samples / "afp" / "x2-page1.jpg")
     assert difference(ours, theirs) < 1.5 < difference(ours, Image.new("L", ours.size, 255)) / 4
 
 
 @pytest.mark.parametrize("name, words, images, message", [
-    ("groff-page", "The groff project is", 1, ""), ("overlay-cs", "Simplify", 0, "C0EX0460"),
+    ("groff-page", "cvs -z9 co groff", 1, ""), ("overlay-cs", "Simplify", 0, "C0EX0460"),
     ("start", "START", 0, "page 1: a bar code"), ("S1CODEQR", "", 1, ""), ("ioca-span", "", 1, "")])
 def test_other_samples(samples, tmp_path, name, words, images, message):
     path, messages = printed(samples / "afp" / f"{name}.afp", tmp_path)

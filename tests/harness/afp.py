@@ -2,9 +2,12 @@
 
 Each function gives bytes, and `stream` puts records together as a mainframe would."""
 
+import io
 import re
 
-from . import fanfold, pdf
+from PIL import Image
+
+from . import fanfold, pdf, run
 
 IDS = dict(
     CCP=0xA7CA, CFI=0x8C8A, CPC=0xA787, CPD=0xA687, CPI=0x8C87, FDX=0xEEEC, FNC=0xA789, FND=0xA689,
@@ -350,16 +353,17 @@ class Printed:
     def sizes(self):
         return [tuple(round(edge / POINTS) for edge in each) for each in pdf.sizes(self.path)]
 
-    def image(self, number=1):
-        """A dot for each 1/240 inch."""
-        return pdf.image(self.path, number, dpi=240)
+    def image(self, number=1, within=(0, 0, 960, 720)):
+        """A dot for each 1/240 inch, of the part of the page that lies in a box."""
+        left, top, right, bottom = within
+        data = run("pdftoppm", "-r", 240, "-f", number, "-l", number, "-x", left, "-y", top, "-W",
+                   right - left, "-H", bottom - top, self.path, binary=True).stdout
+        return Image.open(io.BytesIO(data))
 
-    def ink(self, number=1, within=None):
-        """The box around all that is not white, or around what there is of it `within` a box."""
-        image = self.image(number).convert("L").point(lambda grey: 255 * (grey < 200))
-        left, top = within[:2] if within else (0, 0)
-        box = (image.crop(within) if within else image).getbbox()
-        return box and (box[0] + left, box[1] + top, box[2] + left, box[3] + top)
+    def ink(self, number=1, within=(0, 0, 960, 720)):
+        """The box around all that is not white there."""
+        box = self.image(number, within).convert("L").point(lambda grey: 255 * (grey < 200)).getbbox()
+        return box and tuple(edge + start for edge, start in zip(box, within[:2] * 2))
 
     def says(self, pattern):
         return re.search(pattern, self.messages)
