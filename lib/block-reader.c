@@ -229,3 +229,32 @@ bool record_reader_seek(struct record_reader *reader, uint64_t number, GError **
     start_at(reader, offset, MAX(number, 1));
     return true;
 }
+
+bool record_reader_skip_damage(struct record_reader *reader)
+{
+    uint64_t offset = reader->block.next_offset;
+    enum fanfold_result result;
+    struct block block;
+
+    do {
+        offset += frame_room(offset);
+        result = block_read(reader->fd, offset, reader->buffer, &block, NULL);
+    } while (result == FANFOLD_DAMAGED);
+    if (result == FANFOLD_OK)
+        start_at(reader, offset, MAX(reader->wanted, block.first_record + block.starts_split));
+    return result == FANFOLD_OK;
+}
+
+uint64_t record_reader_find_time(struct record_reader *reader, int64_t time)
+{
+    g_autofree uint8_t *buffer = g_malloc(BLOCKS_FRAME);
+    struct block block = {0};
+
+    if (!block_find_time(reader->fd, time, &block.next_offset, NULL))
+        return 0;
+    while (block_read(reader->fd, block.next_offset, buffer, &block, NULL) == FANFOLD_OK &&
+           !block.last)
+        if (block.time >= time && block.pieces > block.starts_split)
+            return block.first_record + block.starts_split;
+    return 0;
+}

@@ -89,3 +89,7 @@ enum fanfold_result record_reader_next(struct record_reader *reader, struct stor
                                        GError **error);
 /* Makes `number` the next record, whether or not it is there yet. */
 bool record_reader_seek(struct record_reader *reader, uint64_t number, GError **error);
+/* After FANFOLD_DAMAGED: goes on at the next frame that is sound. False if there is none. */
+bool record_reader_skip_damage(struct record_reader *reader);
+/* The number of the first record put at or after `time`; 0 if there is none. */
+uint64_t record_reader_find_time(struct record_reader *reader, int64_t time);

@@ -2,16 +2,28 @@
 
 #include "lib/token.h"
 
+#include <fanfold/browse.h>
 #include <fanfold/events.h>
 #include <fanfold/status.h>
 #include <string.h>
 
+#define BROWSE(name, kind) MEMBER(fanfold_browse_request, name, kind)
 #define PRINTER(name, kind) MEMBER(fanfold_printer_status, name, kind)
 #define JOB(name, kind) MEMBER(fanfold_job_status, name, kind)
 #define GROUP(name, kind) MEMBER(fanfold_group_status, name, kind)
 #define DATASET(name, kind) MEMBER(fanfold_dataset_status, name, kind)
 #define FILTER(name, kind) MEMBER(fanfold_filter, name, kind)
 #define EVENT(name, kind) MEMBER(fanfold_event, name, kind)
+
+const struct member browse_members[] = {
+    BROWSE(token, TOKEN_POINTER),
+    BROWSE(dsname, TEXT),
+    BROWSE(job_id, TEXT),
+    BROWSE(ddname, TEXT),
+    BROWSE(receiver, TEXT),
+    BROWSE(log_text, TEXT),
+    {0},
+};
 
 const struct member printer_members[] = {
     PRINTER(name, TEXT),

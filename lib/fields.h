@@ -40,5 +40,5 @@ typedef struct fanfold_pool FanfoldPool;
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FanfoldPool, fanfold_pool_unref)
 
 /* The public structs that travel so. */
-extern const struct member printer_members[], job_members[], group_members[], dataset_members[],
-    filter_members[], event_members[];
+extern const struct member browse_members[], printer_members[], job_members[], group_members[],
+    dataset_members[], filter_members[], event_members[];

@@ -2,12 +2,15 @@
 
 #include "lib/paths.h"
 
+#include <errno.h>
+#include <poll.h>
 #include <sys/socket.h>
 
 struct fanfold {
     char *spool;
     struct link *link;
     GMutex asking;
+    bool armed; /* the reply to a "wait" is still to come */
 };
 
 static struct fanfold *connect_to(const char *spool, GError **error)
@@ -17,7 +20,7 @@ static struct fanfold *connect_to(const char *spool, GError **error)
     if (!link)
         return NULL;
 
-    struct fanfold *client = g_new(struct fanfold, 1);
+    struct fanfold *client = g_new0(struct fanfold, 1);
     client->spool = g_strdup(spool);
     client->link = link;
     g_mutex_init(&client->asking);
@@ -72,9 +75,11 @@ struct message *connection_ask(struct fanfold *client, const struct message *req
 
         if (!message)
             return NULL;
-        if (message_is(message, "reply"))
+        if (client->armed)
+            client->armed = false;
+        else if (message_is(message, "reply"))
             return message_outcome(message, error) ? g_steal_pointer(&message) : NULL;
-        if (row)
+        else if (row)
             row(context, message);
     }
 }
@@ -92,6 +97,41 @@ bool connection_tell(struct fanfold *client, const struct message *request, GErr
     g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&client->asking);
 
     return link_send(client->link, request, error);
+}
+
+bool connection_arm(struct fanfold *client, bool at_once, GError **error)
+{
+    g_autoptr(Message) request = message_new("wait");
+
+    message_add_number(request, "at_once", at_once);
+    if (!link_send(client->link, request, error))
+        return false;
+    if (client->armed && connection_await(client, -1, error) != FANFOLD_OK)
+        return false;
+    return client->armed = true;
+}
+
+int64_t connection_deadline(int timeout)
+{
+    return timeout < 0 ? -1 : g_get_monotonic_time() + (int64_t)timeout * 1000;
+}
+
+enum fanfold_result connection_await(struct fanfold *client, int64_t deadline, GError **error)
+{
+    struct pollfd source = {link_fd(client->link), POLLIN};
+    int ready = 1;
+
+    while (deadline >= 0 &&
+           (ready = poll(&source, 1,
+                         (int)(MAX(deadline - g_get_monotonic_time() + 999, 0) / 1000))) < 0 &&
+           errno == EINTR)
+        continue;
+    if (ready <= 0)
+        return FANFOLD_PENDING;
+
+    g_autoptr(Message) reply = link_receive(client->link, error);
+    client->armed = false;
+    return reply ? FANFOLD_OK : FANFOLD_NO_SERVER;
 }
 
 struct command_reply {

@@ -23,3 +23,11 @@ struct fanfold *connection_another(const struct fanfold *client, GError **error)
 
 /* For a client that one object has to itself. */
 struct link *connection_link(struct fanfold *client);
+
+/* For such a client: asks to hear when what it waits for may have happened, or else at once. Its
+ * descriptor then becomes readable. The next request takes the place of this one. */
+bool connection_arm(struct fanfold *client, bool at_once, GError **error);
+/* FANFOLD_PENDING if it has not heard by `deadline`, which connection_deadline makes of a timeout
+ * in milliseconds. */
+enum fanfold_result connection_await(struct fanfold *client, int64_t deadline, GError **error);
+int64_t connection_deadline(int timeout);

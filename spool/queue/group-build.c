@@ -75,3 +75,32 @@ void groups_build(struct spool *spool, const struct job *job, GPtrArray *outputs
     for (unsigned i = 0; i < groups->len; i++)
         make_group(spool, job, groups->pdata[i]);
 }
+
+int64_t groups_split(struct spool *spool, const struct group *group, int64_t dataset)
+{
+    struct store *store = spool->store;
+
+    if (!store_number(store, SQL("SELECT 1 FROM outputs WHERE grp = ? AND dataset != ?",
+                                 SQL_NUMBER(group->key), SQL_NUMBER(dataset))))
+        return group->key;
+    store_run(store,
+              SQL("UPDATE jobs SET groups = groups + 1 WHERE key = ?", SQL_NUMBER(group->job)));
+
+    const int64_t key = store_insert(
+        store,
+        SQL("INSERT INTO groups (job, id, setup, disposition, hold, reason, job_held, rank, "
+            "created)"
+            " SELECT job, j.groups || '.1.1', setup, disposition, hold, reason, job_held, rank,"
+            " created FROM groups g JOIN jobs j ON j.key = job WHERE g.key = ?",
+            SQL_NUMBER(group->key)));
+    store_run(
+        store,
+        SQL("UPDATE outputs SET grp = ?, done = 0, checkpoint = NULL WHERE grp = ? AND dataset = ?",
+            SQL_NUMBER(key), SQL_NUMBER(group->key), SQL_NUMBER(dataset)));
+    /* What was printed of the old group no longer matches it. */
+    if (group->begun_on)
+        groups_restart(spool, group->key);
+    groups_count(spool, group->key);
+    groups_count(spool, key);
+    return key;
+}

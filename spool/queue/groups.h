@@ -68,6 +68,10 @@ bool group_is_ready(const struct group *group);
 /* Inside a transaction: makes groups of these outputs of one job. */
 void groups_build(struct spool *spool, const struct job *job, GPtrArray *outputs);
 
+/* Inside a transaction: moves a data set out of a group that has others, into one that is
+ * otherwise the same. Gives the key of the group that it is then in. */
+int64_t groups_split(struct spool *spool, const struct group *group, int64_t dataset);
+
 /* Inside a transaction: adds up the records and pages of the group anew. */
 void groups_count(struct spool *spool, int64_t key);
 

@@ -48,8 +48,8 @@ static bool run_command(struct session *session, struct message *request, struct
 static const struct request_type command_requests[] = {{"command", run_command}, {0}};
 
 static const struct request_type *const request_tables[] = {
-    sysout_requests,  status_requests,  event_requests,
-    command_requests, console_requests, jcl_requests,
+    session_requests, browse_requests,  select_requests,  sysout_requests, status_requests,
+    event_requests,   command_requests, console_requests, jcl_requests,
 };
 
 static const struct request_type *find_type(const struct message *request)
@@ -108,6 +108,7 @@ static void *serve_client(void *data)
             session.before_waiting = NULL;
         }
     }
+    session_unwatch(&session);
     g_datalist_clear(&session.state);
     caller_free(session.caller);
     link_free(session.link);

@@ -14,6 +14,7 @@ struct session {
     struct link *link;
     struct caller *caller;
     GData *state; /* what requests keep between them; cleared when the client goes */
+    struct waker *waker;
     /* If set, it is called once, when the client has nothing more to say for now. */
     void (*before_waiting)(struct session *session);
 };
@@ -34,3 +35,13 @@ bool session_wait(struct session *session, int fd, int timeout);
  * `*dataset` is the key of the token's data set, or 0. */
 struct job *session_find_job(struct session *session, const char *id,
                              const struct fanfold_token *token, int64_t *dataset, GError **error);
+
+/* From now on, an event that `matters` ends the client's "wait", or its next one. `matters` runs
+ * as an event_listener does, until the session ends or has another. */
+bool session_watch(struct session *session,
+                   bool (*matters)(void *context, const struct event *event), void *context,
+                   GError **error);
+void session_unwatch(struct session *session);
+
+/* "wait". */
+extern const struct request_type session_requests[];

@@ -144,12 +144,8 @@ static bool send_named_job(struct query *query, GError **error)
 {
     g_autoptr(Job) job = session_find_job(query->session, query->filter->id, query->filter->token,
                                           &query->dataset, error);
-    g_autoptr(Dataset) dataset =
-        job && query->dataset ? datasets_get(query->spool, query->dataset, error) : NULL;
 
-    if (!job || (query->dataset && !dataset))
-        return false;
-    return !filter_takes_job(query->filter, job) || send_job(query, job, error);
+    return job && (!filter_takes_job(query->filter, job) || send_job(query, job, error));
 }
 
 static bool list_jobs(struct session *session, struct message *request, struct message *reply,

@@ -14,6 +14,7 @@ const char schema_sql[] =
     "  ended INTEGER DEFAULT 0, nonce INTEGER, attrs TEXT, size INTEGER DEFAULT 0,"
     "  datasets INTEGER DEFAULT 0, groups INTEGER DEFAULT 0);"
     "CREATE INDEX jobs_not_ended ON jobs (key) WHERE state < 2;"
+    "CREATE INDEX jobs_of_syslog ON jobs (key) WHERE origin = 'syslog';"
     "CREATE INDEX jobs_by_tag ON jobs (tag) WHERE tag IS NOT NULL;"
 
     "CREATE TABLE datasets (key INTEGER PRIMARY KEY AUTOINCREMENT, job INTEGER NOT NULL,"

@@ -8,6 +8,8 @@ typedef int command_function(const struct command *command, int argc, char **arg
 command_function jcl_run;
 command_function accounting_run;
 command_function console_run;
+command_function browse_run;
+command_function events_run;
 command_function print_run;
 command_function serve_run;
 command_function status_run;

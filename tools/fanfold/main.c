@@ -32,6 +32,8 @@ static const struct command commands[] = {
     {"accounting", "[JOBID]", "Show what has been printed, as a table, JSON or CSV",
      accounting_run},
     {"trace", "[PRTn...]", "Watch the FSI calls of running printers", trace_run},
+    {"browse", "JOBID [DDNAME] | DSNAME", "Show a data set's records", browse_run},
+    {"events", "", "Print what happens on the spool, as lines of JSON", events_run},
 };
 
 static void show_usage(FILE *stream)
