@@ -73,6 +73,7 @@ def test_sigterm_checkpoints_at_the_page_reached(serve):
     server = serve(SLOW + ",CKPTPAGE=30000")
     job = submit(server, LONG)
     page = halt_past(server, 5)
+    wait_for(lambda: "INPATH" not in server.console("$D PRT1"), server.log)
     fss = server.printer()["fss_pid"]
     assert server.stop() == 0
     assert not pathlib.Path(f"/proc/{fss}").exists() and not server.pdfs()
