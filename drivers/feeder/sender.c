@@ -18,6 +18,7 @@ struct sender {
 
     struct receipt *receipt; /* of the job that the printer may have */
     struct batch *batch;     /* whose job that is, unless it is inherited or abandoned */
+    unsigned counted;        /* its pages that the printer last said it had printed */
     bool cancel_sent;
     char *failure; /* why the job counts as failed, once its cancellation is through */
 
@@ -94,8 +95,9 @@ static void write_journal(struct sender *sender)
                    error->message);
 }
 
-/* Books the pages of the job that are on paper, and forgets the job. */
-static void close_receipt(struct sender *sender, unsigned pages)
+/* Books the job's first `pages` as stacked, which ends its batch. `kept` is what the journal is to
+ * have of the job from now on. */
+static void book(struct sender *sender, unsigned pages, const struct receipt *kept)
 {
     struct hopper *hopper = sender->hopper;
     const struct receipt *receipt = sender->receipt;
@@ -103,7 +105,7 @@ static void close_receipt(struct sender *sender, unsigned pages)
     g_mutex_lock(&hopper->lock);
     if (pages > 0)
         journal_set_stacked(hopper->journal, receipt->token, receipt->first - 1 + pages);
-    journal_set_receipt(hopper->journal, NULL);
+    journal_set_receipt(hopper->journal, kept);
     g_mutex_unlock(&hopper->lock);
     write_journal(sender);
 
@@ -117,10 +119,7 @@ static void close_receipt(struct sender *sender, unsigned pages)
     }
     g_mutex_unlock(&hopper->lock);
     hopper_wake(hopper);
-
-    g_clear_pointer(&sender->receipt, receipt_free);
     g_clear_pointer(&sender->batch, batch_unref);
-    sender->cancel_sent = false;
 }
 
 static void warn_owner(struct sender *sender, const struct batch *batch, const char *text)
@@ -131,21 +130,23 @@ static void warn_owner(struct sender *sender, const struct batch *batch, const c
         hopper_add_note(sender->hopper, batch->group, FSI_WARNING, text);
 }
 
+/* Of a job that is cut short. Only a `clear` has the FSA send the rest of its batch again. */
+static unsigned pages_so_far(struct sender *sender, unsigned counted)
+{
+    if (!sender->batch || !sender->receipt->whole || !watch_is_called_off(sender->watch))
+        return 0;
+
+    unsigned pages = MIN(counted, sender->receipt->pages);
+    return sender->batch->setup.duplex == FANFOLD_SIMPLEX ? pages : pages - pages % 2;
+}
+
 static unsigned pages_that_count(struct sender *sender, const struct job_report *report)
 {
     const struct receipt *receipt = sender->receipt;
 
-    if (!receipt->whole || receipt->abandoned)
-        return 0;
     if (report->state == JOB_PRINTED)
-        return receipt->pages;
-
-    /* Only after a `clear` does the FSA send the rest of a batch again. */
-    if (report->state != JOB_CANCELLED || !sender->batch || !watch_is_called_off(sender->watch))
-        return 0;
-
-    unsigned pages = MIN(report->pages, receipt->pages);
-    return sender->batch->setup.duplex == FANFOLD_SIMPLEX ? pages : pages - pages % 2;
+        return receipt->whole && !receipt->abandoned ? receipt->pages : 0;
+    return report->state == JOB_CANCELLED ? pages_so_far(sender, report->pages) : 0;
 }
 
 /* Why a job that printed nothing counts against its batch; NULL if it does not. Free it. */
@@ -167,7 +168,9 @@ static void conclude(struct sender *sender, const struct job_report *report)
 
     if (batch && pages > 0 && report->state == JOB_PRINTED && report->remark)
         warn_owner(sender, batch, report->remark);
-    close_receipt(sender, pages);
+    book(sender, pages, NULL);
+    g_clear_pointer(&sender->receipt, receipt_free);
+    sender->cancel_sent = false;
 
     if (pages > 0) {
         sender->retry_ms = 0;
@@ -211,6 +214,7 @@ static bool follow(struct sender *sender)
         return true;
     }
 
+    sender->counted = report.pages;
     if (sender->batch && sender->receipt->whole)
         watch_progress(sender->watch, report.pages);
     if (is_unwanted(sender) && !sender->cancel_sent) {
@@ -226,15 +230,11 @@ static bool follow(struct sender *sender)
     return true;
 }
 
-/* The FSA goes on without the job's pages. It is still cancelled before the next is sent. */
+/* The FSA goes on without waiting for the job, which is still cancelled before the next is sent. */
 static void abandon(struct sender *sender)
 {
     sender->receipt->abandoned = true;
-    g_clear_pointer(&sender->batch, batch_unref);
-    g_mutex_lock(&sender->hopper->lock);
-    journal_set_receipt(sender->hopper->journal, sender->receipt);
-    g_mutex_unlock(&sender->hopper->lock);
-    write_journal(sender);
+    book(sender, pages_so_far(sender, sender->counted), sender->receipt);
 }
 
 static void clear(struct sender *sender)
@@ -320,7 +320,7 @@ static void send_batch(struct sender *sender, struct batch *batch)
 
     sender->receipt = make_receipt(batch);
     sender->batch = batch_ref(batch);
-    sender->poll_ms = 0;
+    sender->poll_ms = sender->counted = 0;
 
     bool sent =
         sender->transport->send(sender->link, batch->document, sender->receipt, &report, &error);

@@ -178,7 +178,7 @@ class Cupsd(Peer):
         (folder / "etc/cupsd.conf").write_text(CUPSD_CONF.format(port=self.port, folder=folder))
         (folder / "etc/cups-files.conf").write_text(CUPS_FILES_CONF.format(folder=folder))
         self.env = {"CUPS_SERVER": str(folder / "socket"), "CUPS_SERVERROOT": str(folder / "etc"),
-                    "HOME": str(folder / "home"), "LPDEST": "", "PRINTER": "",
+                    "HOME": str(folder / "home"),
                     "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={folder}/no-bus"}
 
     def start(self):
