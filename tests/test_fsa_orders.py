@@ -154,6 +154,18 @@ def test_interrupt_cuts_the_group_short(jes, interrupt, flags, again, halt, mode
     assert jes.finish() == first + again + span("D", 1, 2)
 
 
+def test_an_interrupt_outlasts_a_jam_and_further_orders(jes):
+    jes.start(**PRINTER).submit(listing(9))
+    jes.feed(5)
+    jes.key("PAPEROUT")
+    jes.synch(interrupt=j.INCOMPLETE | j.VALID, flags=j.END_OF_GROUP)
+    jes.key("JAM")
+    assert jes.synch(move=j.BACKWARD, pages=1, flags=j.CLEAR_PIPELINE)["flags"] == j.NO_DATASET
+    jes.key("READY")
+    assert jes.finish() == span("PAGE", 1, 9)
+    assert [path.suffix for path in jes.files()] == [".cut", ".txt"]
+
+
 def test_cancel_of_one_data_set_lets_the_group_go_on(jes):
     jes.start(**PRINTER).submit(jes.dataset(listing(9, "A"), COPIES=2), listing(2, "B"))
     jes.feed(2)

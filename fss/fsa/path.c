@@ -58,6 +58,8 @@ void path_discard_planned(struct fsa *fsa)
         side->work->planned = false;
         side->work->unstacked--;
     }
+    for (GList *link = fsa->works.head; link; link = link->next)
+        work_mend_cut(fsa, link->data);
 }
 
 static void take_back(struct fsa *fsa, GQueue *queue)

@@ -82,6 +82,7 @@ struct work {
     GHashTable *warnings; /* that have been given */
     bool fully_warned;
 
+    bool cut;               /* at a place that may still lie ahead */
     uint32_t verdict;       /* the flags for RELDS */
     struct position resume; /* if cut: where a later selection goes on */
     char *reason;

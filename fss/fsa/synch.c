@@ -257,7 +257,8 @@ bool synch_obey(struct fsa *fsa, const struct fsi_synch *synch, struct fsi_respo
         return false;
 
     move.work = path_observed(fsa, &move.position);
-    bool has_dataset = move.work && !move.position.cut && !move.work->group->was_ending;
+    bool has_dataset = move.work && !move.position.cut && !work_is_interrupted(move.work) &&
+                       !move.work->group->was_ending;
     if (!has_dataset && (synch->flags & FSI_SYNCH_NEEDS_DATASET)) {
         describe(fsa, false, response);
         return true;

@@ -214,6 +214,7 @@ static void cut_one(struct fsa *fsa, struct work *work, const struct cut *cut)
 {
     struct position end = cut->resume;
 
+    work->cut = true;
     work->verdict = cut->verdict;
     work->resume = cut->resume;
     g_free(work->reason);
@@ -238,6 +239,24 @@ void work_cut(struct fsa *fsa, struct work *work, const struct cut *cut)
 
         cut_one(fsa, later,
                 &(struct cut){unprintable ? FSI_RELEASE_INCOMPLETE : cut->verdict, later->first});
+    }
+}
+
+bool work_is_interrupted(const struct work *work)
+{
+    return work->cut && !(work->verdict & FSI_RELEASE_UNPRINTABLE);
+}
+
+void work_mend_cut(struct fsa *fsa, struct work *work)
+{
+    if (!work->cut || work->next.cut)
+        return;
+    if (work_is_interrupted(work)) {
+        cut_one(fsa, work, &(struct cut){work->verdict, work->next});
+    } else {
+        work->cut = false;
+        work->verdict = FSI_RELEASE_DONE;
+        g_clear_pointer(&work->reason, g_free);
     }
 }
 

@@ -46,3 +46,9 @@ void work_cut(struct fsa *fsa, struct work *work, const struct cut *cut);
 /* The same for a data set that cannot be printed from `position` on. */
 void work_reject(struct fsa *fsa, struct work *work, struct position position, const char *reason,
                  bool trailer);
+
+/* Whether it is cut short for any reason but being unprintable. */
+bool work_is_interrupted(const struct work *work);
+/* For when sides have been discarded, and with them perhaps the one that led to the cut. An
+ * interrupt then takes effect sooner. An unprintable page is left to be met again. */
+void work_mend_cut(struct fsa *fsa, struct work *work);
