@@ -26,7 +26,7 @@ def wait_for_page(server, page):
     wait_for(lambda: (server.printer()["page"] or 0) >= page, server.log)
 
 
-def crash_in_mid_job(server, pages=1000):
+def crash_in_mid_job(server, pages=600):
     """Leaves a part file with a checkpoint in it, and gives the job's id and that file."""
     job = server.submit("--jobname", "LONG", input=listing(pages))
     wait_for_page(server, 50)
@@ -150,7 +150,7 @@ def test_a_crash_continues_the_same_file(serve, moved):
     (path,) = server.outdir.iterdir()
     pdf.check(path)
     assert (path.name, path.stat().st_ino) == (f"LONG.{job}.1.pdf", inode)
-    assert pdf.labels(path) == numbered(1, 1000)
+    assert pdf.labels(path) == numbered(1, 600)
     assert drawing.outline(path) == [("SYSPRINT", 1, [])]
 
 
@@ -161,7 +161,7 @@ def test_a_part_file_that_has_lost_pages_is_printed_again(serve, harm):
     harm(part)
     server.configure(PRINTER)
     server.start().wait_for_purge(job)
-    assert pdf.labels(server.outdir / f"LONG.{job}.1.pdf") == numbered(1, 1000)
+    assert pdf.labels(server.outdir / f"LONG.{job}.1.pdf") == numbered(1, 600)
 
 
 def test_an_orphan_is_closed_and_its_job_can_still_go_on(serve):
@@ -177,7 +177,7 @@ def test_an_orphan_is_closed_and_its_job_can_still_go_on(serve):
     server.console("$T PRT1,CLASS=A")
     server.wait_for_purge(job)
     assert files(server.outdir) == [foreign.name, closed.name, f"LONG.{job}.1.pdf"]
-    assert pdf.labels(closed) + pdf.labels(server.outdir / f"LONG.{job}.1.pdf") == numbered(1, 1000)
+    assert pdf.labels(closed) + pdf.labels(server.outdir / f"LONG.{job}.1.pdf") == numbered(1, 600)
     assert not list(server.spool.rglob("*.closed"))
 
 

@@ -126,8 +126,9 @@ static void append_safely(GString *name, const char *value, size_t room)
     const size_t start = name->len;
 
     for (const char *at = value; *at; at = g_utf8_next_char(at)) {
-        const bool is_safe = g_unichar_isalnum(g_utf8_get_char(at)) || strchr("$#@", *at) ||
-                             (at > value && strchr(".-", *at) && at[-1] != '.');
+        const bool is_safe =
+            g_unichar_isalnum(g_utf8_get_char(at)) || strchr("$#@", *at) ||
+            (at > value && strchr(".-", *at) && !strchr("._-", name->str[name->len - 1]));
         const size_t length = is_safe ? (size_t)(g_utf8_next_char(at) - at) : 1;
 
         if (name->len - start + length > room)
