@@ -5,11 +5,13 @@
 
 typedef int command_function(const struct command *command, int argc, char **argv);
 
-command_function jcl_run;
 command_function accounting_run;
-command_function console_run;
 command_function browse_run;
+command_function check_driver_run;
+command_function console_run;
+command_function drivers_run;
 command_function events_run;
+command_function jcl_run;
 command_function print_run;
 command_function serve_run;
 command_function status_run;

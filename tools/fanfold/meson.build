@@ -4,6 +4,7 @@ command_sources = files(
   'console.c',
   'browse.c',
   'command.c',
+  'drivers.c',
   'events.c',
   'files.c',
   'filter.c',
