@@ -189,11 +189,15 @@ static void add_named(GArray *media, ipp_t *attributes, const char *name)
     if (!name || g_str_has_prefix(name, "custom_m")) /* the bounds of a range, not a size */
         return;
 
+    /* People write "a4" for what a PPD calls A4. */
+    g_autofree char *capitalized = g_strdup(name);
+    capitalized[0] = g_ascii_toupper(capitalized[0]);
+
     const pwg_media_t *size = pwgMediaForPWG(name);
     if (!size)
         size = pwgMediaForLegacy(name);
     if (!size)
-        size = pwgMediaForPPD(name);
+        size = pwgMediaForPPD(capitalized);
     if (size)
         add_medium(media, attributes, NULL, size->width, size->length);
 }
