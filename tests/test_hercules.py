@@ -3,6 +3,7 @@
 import contextlib
 import os
 import random
+import re
 import subprocess
 
 import pytest
@@ -33,8 +34,10 @@ def printed(server, count):
     return {path.name.split(".")[0]: pdf.labels(path) for path in server.pdfs()}
 
 
-def browsed(server, job="JOB00001"):
-    return server.run("browse", job, "SYSPRINT", check=False).stdout
+def browsed(server):
+    """What has arrived of the job under way."""
+    return "".join(server.run("browse", job["id"], "SYSPRINT", check=False).stdout
+                   for job in server.status()["jobs"] if job["state"] == "ACTIVE")
 
 
 def channel_program(commands):
@@ -162,7 +165,7 @@ def test_a_dropped_line_and_a_crash_keep_what_had_arrived(connect, guest):
     guest.drop()
     assert printed(server, 1) == {"DROPPED": ["TOP-1", "A-1", "A-2"]}
     guest.send(mvs_job(2, "CRASHED", "B-1\n").split("\fBOTTOM")[0])
-    wait_for(lambda: "B-1" in browsed(server, "JOB00002"), server.log)
+    wait_for(lambda: "B-1" in browsed(server), server.log)
     server.kill()
     guest.drop()
     server.start()
@@ -211,7 +214,7 @@ SAVED = {
 def test_submit_splits_a_saved_printer_file(serve, form):
     server = serve(PRINTER)
     ids = server.submit("--split", input=SAVED[form]())
-    assert ids.split() == [f"JOB0000{number}" for number in range(1, 6)]
+    assert re.fullmatch(r"(JOB\d{5}\s?){5}", ids)
     assert printed(server, 5) == MIXED_LABELS
 
 

@@ -233,6 +233,7 @@ BAD = {
     "cut AFP": ((FIELD * 3)[:-1], [], ["record 3, at byte 34", "cut off"]),
     "wrong AFP": (spoil(FIELD * 3, 19, 15), [], ["record 3", "no AFP structured field"]),
     "wrong RDW": (spoil(forms.rdw(RECORDS), 14, 7), [], ["record 2, at byte 11", "X'00190007'"]),
+    "wrong first RDW": (spoil(forms.rdw(RECORDS), 3, 7), [], ["record 1,", "X'000B0007'"]),
     "short RDW": (spoil(forms.rdw(RECORDS), 12, 2), [], ["record 2", "too small", "--recfm"]),
     "RDW past its block": (spoil(forms.bdw(RECORDS), 15, 9), [], ["record 2", "its block"]),
     "lone segment": (spoil(forms.rdw(RECORDS), 13, 2), [], ["record 2", "no first segment"]),

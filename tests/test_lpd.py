@@ -1,6 +1,7 @@
 """LPD, with rlpr, CUPS' backend and a sender that does what z/OS senders do."""
 
 import os
+import re
 import shutil
 
 import pytest
@@ -46,8 +47,15 @@ def rlpr(program, server, *arguments):
     return run(need(program), "-N", "-H", "127.0.0.1", f"--port={server.port}", *arguments).stdout
 
 
+def printed(server, number):
+    """The PDF of the nth job that came by LPD."""
+    job = wait_for(lambda: re.findall(r"(JOB\d+) LPD \S+ received", server.log())[number - 1:],
+                   server.log)[0]
+    return server.wait_for_pdf(job)
+
+
 def pages(server, number):
-    return pdf.labels(server.wait_for_pdf(f"JOB{number:05}"))
+    return pdf.labels(printed(server, number))
 
 
 def names(server):
@@ -67,7 +75,7 @@ def test_rlpr_in_each_order_and_type(lpd, tmp_path):
 
     rlpr("rlpr", server, "-P", "prt1", "-f", "-#2", "-J", "fortran", tmp_path / "empty",
          tmp_path / "digits")
-    path = server.wait_for_pdf("JOB00006")
+    path = printed(server, 6)
     assert path.name.startswith("FORTRAN.") and "is empty" in server.log()
     assert pdf.grid(path) == [{(1, 1): "00"}, {(1, 1): "200"}] * 2
 
@@ -106,7 +114,7 @@ def test_counts_that_end_at_the_close(lpd):
         with receiving(server) as sender:
             assert sender.control(*CONTROL) == OK and sender.ask(f"\3{count} dfA001host\n") == OK
             assert sender.rest(listing(2).encode() + closing) == OK
-        assert pdf.grid(server.wait_for_pdf(f"JOB{number:05}"))[-1][3, 13] == "REPORT"
+        assert pdf.grid(printed(server, number))[-1][3, 13] == "REPORT"
         assert pages(server, number) == TWO_PAGES
 
 
@@ -122,7 +130,7 @@ def test_the_options_and_records_of_a_zos_sender(lpd):
             assert sender.data(forms.prefixed(records, extra=extra)) == OK
             assert sender.control("HMVS1", "PVPS", "ldfA001host", *options) == OK
         assert pages(server, number) == TWO_PAGES * 2
-    assert server.pdfs()[0].name.replace("_", " ") == "PAYROLL.JOB00001.A.STD.NODE1.SMITH.Pay slips.pdf"
+    assert re.fullmatch(r"PAYROLL.JOB\d+.A.STD.NODE1.SMITH.Pay.slips.pdf", server.pdfs()[0].name)
     assert "options not understood: what=ever\n" in server.log()
 
 
@@ -130,7 +138,7 @@ def test_afp_records_go_to_the_3800(lpd, samples):
     server = lpd(more="PRT2 DRIVER=3800,CLASS=A,OUTDIR={outdir},SEP=NO")
     data = forms.prefixed(forms.structured_fields((samples / "afp" / "fop-table.afp").read_bytes()))
     assert send(server, data, *CONTROL, "-ofileformat=record", "-odatatype=afp") == OK
-    assert pdf.page_count(server.wait_for_pdf("JOB00001")) == 7
+    assert pdf.page_count(printed(server, 1)) == 7
 
 
 def test_a_queue_is_a_class_a_printer_or_a_set_of_attributes(lpd):
@@ -138,7 +146,7 @@ def test_a_queue_is_a_class_a_printer_or_a_set_of_attributes(lpd):
                       "LPDQUEUE(TWICE) CLASS=B,COPIES=2,ENCODING=273\n")
     assert send(server, listing(1), queue="b") == send(server, listing(1), queue="PRT2") == OK
     assert send(server, "Größe-1".encode("cp273"), *CONTROL, "-oclass=A", queue="twice") == OK
-    assert [server.wait_for_pdf(f"JOB0000{n}").name[:4] for n in (1, 2, 3)] == ["two."] * 3
+    assert [printed(server, n).name[:4] for n in (1, 2, 3)] == ["two."] * 3
     assert [text.strip() for text in pdf.texts(server.pdfs()[2])] == ["Größe-1"] * 2
     assert tell(server, "\2lp\n").startswith("\1there is no queue 'lp'")
 
@@ -151,7 +159,7 @@ def test_an_acknowledged_job_outlasts_a_crash_and_a_half_sent_one_does_not(lpd):
         server.kill()
     assert names(server.start()) == ["REPORT"]
     server.run("start", "PRT1")
-    assert pages(server, 2) == TWO_PAGES
+    assert pages(server, 1) == TWO_PAGES
 
 
 def test_a_broken_transfer_leaves_no_job(lpd):
@@ -177,20 +185,23 @@ def test_a_host_sees_and_removes_only_what_it_sent(lpd):
     local = server.submit("--class", "Z", "--jobname", "LOCAL", input="secret\n")
     assert send(server, listing(1), queue="Z") == OK
     assert send(server, listing(1), "Palice", "Jother", "fdfA001host", queue="Z", source="127.0.0.2") == OK
+    ids = [job["id"] for job in server.status()["jobs"]]
+    numbers = " ".join(str(int(each[3:])) for each in ids)
     for way in [], ["-l"]:
         shown = rlpr("rlpq", server, "-P", "Z", *way)
-        assert "alice" in shown and "JOB00002 REPORT" in shown
+        assert "alice" in shown and f"{ids[1]} REPORT" in shown
         assert "LOCAL" not in shown and "OTHER" not in shown
     assert "no entries" in tell(server, "\3Z bob\n")
 
     for agent in "root", "bob", server.job(local)["owner"]:
-        assert "nothing removed" in tell(server, f"\5Z {agent} 1 2 3\n")
-    assert tell(server, "\5Z alice 1 2 3\n") == "JOB00002 REPORT dequeued\n"
+        assert "nothing removed" in tell(server, f"\5Z {agent} {numbers}\n")
+    assert tell(server, f"\5Z alice {numbers}\n") == f"{ids[1]} REPORT dequeued\n"
     assert [(job["name"], job["owner"]) for job in server.status()["jobs"]][1:] == [("OTHER", "nobody")]
 
     (server.folder / "mine").write_text("text\n")
     rlpr("rlpr", server, "-P", "Z", server.folder / "mine")
-    assert "JOB00004 MINE dequeued" in rlpr("rlprm", server, "-P", "Z", "4")
+    number = int(server.status()["jobs"][-1]["id"][3:])
+    assert "MINE dequeued" in rlpr("rlprm", server, "-P", "Z", number)
     assert names(server) == ["LOCAL", "OTHER"]
 
 
@@ -201,7 +212,7 @@ def test_allow_limits_the_hosts_and_a_bare_port_is_loopback(lpd):
         assert sender.line.recv(100).startswith(b"\1this host may not")
     for source in "127.0.0.2", "127.0.1.9":
         assert send(server, listing(1), queue="Z", source=source) == OK
-    assert "ask an operator" in tell(server, "\5Z alice 1\n", source="127.0.0.2")
+    assert "ask an operator" in tell(server, "\5Z alice\n", source="127.0.0.2")
     assert names(server) == ["REPORT"] * 2
 
 

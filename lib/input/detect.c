@@ -47,7 +47,8 @@ static bool note_record(void *context, const uint8_t *data, size_t length, GErro
     bool field = cutter_at_field(data, length);
 
     trial->records++;
-    trial->plausible += field || length < USUAL_RECORD;
+    /* An RDW reads as a 2-byte length too, with its zeros left in the data. */
+    trial->plausible += field || (length < USUAL_RECORD && !(length >= 2 && !data[0] && !data[1]));
     if (trial->text && !field && length > 0)
         g_byte_array_append(trial->text, data + (length > 1), length - (length > 1));
     return true;
@@ -114,6 +115,19 @@ static bool starts_with_block(const struct sample *sample)
     return data[0] == 0x80 || (!data[2] && !data[3] && data[0] * 256 + data[1] >= 8);
 }
 
+/* Even if the first record is cut off, or the end of its RDW is spoilt. */
+static bool starts_with_descriptor(const struct sample *sample)
+{
+    const uint8_t *data = sample->data;
+    size_t length = sample->size >= 4 && !data[0] ? data[1] : 0;
+
+    if (length <= 4)
+        return false;
+    return (!data[2] && !data[3]) ||
+           (length + 4 <= sample->size && !data[length] && !data[length + 2] && !data[length + 3] &&
+            data[length + 1] > 4);
+}
+
 /* NULs in text would be empty records, and its letters very long ones. */
 static bool is_convincing(enum framing framing, const struct trial *trial, size_t used)
 {
@@ -127,7 +141,6 @@ static bool is_convincing(enum framing framing, const struct trial *trial, size_
 /* A damaged file goes by what it starts as, so that the error names the damage. */
 static bool find_prefix(const struct sample *sample, bool asked, enum framing *found)
 {
-    const uint8_t *data = sample->data;
     size_t best = 0;
 
     *found = starts_with_block(sample) ? FRAMING_BLOCKS : FRAMING_RDW;
@@ -136,7 +149,7 @@ static bool find_prefix(const struct sample *sample, bool asked, enum framing *f
     for (enum framing framing = FRAMING_RDW; framing < FRAMING_COUNT; framing++) {
         struct trial trial = {0};
         size_t used = try_layout(sample, (struct layout){framing}, &trial);
-        size_t score = trial.sound ? 2 * sample->size : used;
+        size_t score = trial.sound ? SIZE_MAX : trial.records;
 
         if (!(asked && trial.sound && sample->whole) && !is_convincing(framing, &trial, used))
             continue;
@@ -145,7 +158,7 @@ static bool find_prefix(const struct sample *sample, bool asked, enum framing *f
             *found = framing;
         }
     }
-    return best > 0 || (sample->size >= 4 && !data[0] && data[1] > 4 && !data[2] && !data[3]);
+    return best > 0 || starts_with_descriptor(sample);
 }
 
 /* ---- Lines or fixed records ---- */
