@@ -60,12 +60,15 @@ def test_console_edits_remembers_and_shows_the_log(serve):
     assert terminal.leave() == 0
 
 
-def test_commands_from_a_file(serve):
+def test_commands_from_a_pipe_or_a_file(serve, tmp_path):
     server = serve(FAST)
     script = "\ufeff$T PRT1,CLASS=B  \r\n\r\n/* a note */\r\n$X\r\n$D PRT1,CLASS"
     result = server.run("console", input=script, check=False)
     assert result.returncode == 1 and result.stdout.count("$HASP003") == 1
     assert result.stdout.split()[-1] == "CLASS=B"
+    (tmp_path / "script").write_text(script, encoding="utf-16-le")
+    with open(tmp_path / "script") as file:
+        assert server.run("console", stdin=file, check=False).stdout == result.stdout
 
 
 def test_trace_by_function_and_printer(serve):

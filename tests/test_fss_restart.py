@@ -2,13 +2,16 @@
 
 import os
 import pathlib
+import resource
 import signal
 
-from harness import BUILD, wait_for
+from harness import BUILD, listing, wait_for
 from harness.operating import (FAST, LONG, SLOW, accounting, halt_past, labels, pass_page, printed,
                                submit)
 
 FRAIL = BUILD / "tests" / "frail.so"
+PUPPET = BUILD / "tests" / "puppet.so"
+SEND_TERMINATE = 0x20
 
 
 def pages_of(server):
@@ -67,6 +70,51 @@ def test_device_that_cannot_start_drains_and_says_why(serve):
     server.wait_for_purge(submit(server, 1, "--jobname", "GOOD"))
     assert pages_of(server) == ["GOOD 1"]
     assert "sesame" not in server.console("$D PRT1") + server.log()
+
+
+def test_fsa_that_ends_itself(serve):
+    server = serve(f"PRT1 DRIVER={PUPPET},START=NO")
+    job = submit(server, 1)
+    server.console("$S PRT1")
+    server.wait_for_state("INACTIVE")
+
+    server.console("$T PRT1,DRILL=GETDS")
+    server.console("$T PRT1,SPACE=DOUBLE")  # an order at which the puppet leaves
+    server.wait_for_log("$HASP701 PRT1 DISCONNECTED UNASKED")
+    server.wait_for_state("INACTIVE")
+
+    server.console("$T PRT1,DRILL=GETDS")
+    server.console(f"$T PRT1,DRILL='SEND {SEND_TERMINATE}'")
+    server.wait_for_log("$HASP097 PRT1 IS DRAINED")
+    assert "$HASP185 PRT1 TERMINATED" in server.log() and server.log().count("$HASP150") == 2
+    assert "HOLD=NONE" in server.console(f"$DO {job},BUSY=NO")
+
+
+def test_lost_data_set_holds_its_job_and_not_the_printer(serve, tmp_path):
+    server = serve(FAST + ",START=NO")
+    (tmp_path / "one").write_text(listing(2))
+    (tmp_path / "two").write_text(listing(2, "LOST"))
+    lost, sound = server.submit(tmp_path / "one", tmp_path / "two"), submit(server, 1)
+    next(path for path in server.spool.rglob("*")
+         if path.name.isalnum() and path.is_file() and b"LOST-1" in path.read_bytes()).unlink()
+    server.console("$S PRT1")
+    assert printed(server, sound) == [labels(1, 1)]
+    assert "HOLD=SYS" in server.console(f"$DO {lost}")
+
+
+def test_printing_goes_on_once_the_catalogue_can_be_written(serve):
+    server = serve(SLOW + ",CKPTMODE=NONE")
+    job = submit(server, LONG)
+    page = halt_past(server, 1)
+    usual = resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE)
+    room_for_the_log_alone = 8192
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (room_for_the_log_alone, usual[1]))
+    server.console("$F PRT1,D")
+    server.console("$S PRT1")
+    server.wait_for_log("$HASP096 PRT1 WAITS FOR THE SPOOL")
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, usual)
+    assert printed(server, job) == [labels(1, page)]
+    assert printed(server, submit(server, 1)) == [labels(1, 1)]
 
 
 def test_sigterm_checkpoints_at_the_page_reached(serve):

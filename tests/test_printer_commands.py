@@ -45,8 +45,9 @@ def test_cancel_purges_the_whole_group_even_if_kept(serve, tmp_path):
     following = submit(server, 2, label="NEXT")
     page = halt_past(server, 2)
     assert "$HASP170 PRT1 DELETED" in server.run("cancel", "PRT1").stdout
-    server.console("$S PRT1")
     assert printed(server, job) == [labels(1, page)]
+    assert server.printer()["state"] == "HALTED"
+    server.console("$S PRT1")
     assert printed(server, following) == [labels(1, 2, "NEXT")]
     assert [(each["outcome"], each["pages"]) for each in accounting(server, job)] == [
         ("CANCELLED", page)]

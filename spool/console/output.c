@@ -188,7 +188,10 @@ static bool read_setting(struct sweep *sweep, const struct operand *operand, GEr
         return sweep->hold == HOLD_OPERATOR || word_is_among(operand->value, "NONE|NO|N") ||
                fail(error, FANFOLD_INVALID, "HOLD takes OPER or NONE");
     }
-    if (info && info->scope != FANFOLD_ATTR_OUTPUT)
+    if (!info)
+        return fail(error, FANFOLD_INVALID,
+                    "there is no output attribute %s; `fanfold submit --help` lists them", name);
+    if (info->scope != FANFOLD_ATTR_OUTPUT)
         return fail(error, FANFOLD_INVALID,
                     "%s is no output attribute, and cannot be changed; "
                     "/%s= would be a filter",

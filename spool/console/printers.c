@@ -222,8 +222,8 @@ static bool show(struct console_request *request, GPtrArray *printers, const cha
             request_reply_items(request, heading, items);
         any |= items->len > 0;
     }
-    return any || fail(error, FANFOLD_NOT_FOUND,
-                       "no printer has such a setting; $D PRTn shows all that one has");
+    return any ||
+           fail(error, FANFOLD_NOT_FOUND, "nothing matches; $D PRTn shows every keyword and value");
 }
 
 static void add_keyword(GString *keywords, const char *word)
@@ -316,7 +316,7 @@ static bool show_changed(struct console_request *request, GPtrArray *printers, G
 
         g_autofree char *text = g_strjoinv(",", (char **)items->pdata);
         events_log(request->server->events, NULL, "$HASP603 %s %s", (char *)printers->pdata[i],
-                   text);
+                   *text ? text : "CHANGED");
     }
     return show(request, printers, keywords->str, NULL, error);
 }
@@ -327,7 +327,8 @@ static bool operate(struct console_request *request, const char *printer, GError
     static const struct fsi_synch reload = {.device = FSI_SYNCH_RELOAD};
     const struct operand *operand = request->operands->pdata[0];
     struct devices *devices = request->server->devices;
-    g_autofree char *key = g_ascii_strup(operand->value, -1);
+    g_autofree char *value = operand_unquote(operand->value);
+    g_autofree char *key = g_ascii_strup(value, -1);
 
     if (operand->key ? !control_press(devices, printer, key, error)
                      : !control_synch(devices, printer, &reload, "RELOADED", error))

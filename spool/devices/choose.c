@@ -21,41 +21,45 @@ static bool takes_page_mode(const struct printer *printer)
     return criteria_take_page_mode(&printer->settings->criteria);
 }
 
-/* Whether another printer has the better claim: it has half of the output already, or it is a
- * 3800 and the group asks for one. */
-static bool is_for_another(const struct printer *printer, const struct group *group)
+/* A started 3800 that would take a group that asks for one, if this printer is none; or NULL. */
+static const struct printer *better_equipped(const struct printer *printer,
+                                             const struct group *group)
 {
     const GPtrArray *printers = printer->devices->printers;
 
-    for (guint i = 0; i < printers->len; i++) {
-        const struct printer *other = printers->pdata[i];
-        bool claims = g_strcmp0(group->begun_on, other->name) == 0 ||
-                      (group->wants_3800 && takes_page_mode(other) && !takes_page_mode(printer));
-
-        if (other != printer && claims && would_take(other, group))
-            return true;
-    }
-    return false;
+    for (guint i = 0; group->wants_3800 && !takes_page_mode(printer) && i < printers->len; i++)
+        if (takes_page_mode(printers->pdata[i]) && would_take(printers->pdata[i], group))
+            return printers->pdata[i];
+    return NULL;
 }
 
 static bool takes_setup(void *context, const struct group *group)
 {
-    const struct search *search = context;
+    const struct printer *printer = ((const struct search *)context)->printer;
 
-    return !g_str_equal(group->writer, NEWS_WRITER) &&
-           !criteria_refusal(&search->printer->settings->criteria, group, CRITERIA_OF_SETUP);
+    if (g_str_equal(group->writer, NEWS_WRITER) ||
+        criteria_refusal(&printer->settings->criteria, group, CRITERIA_OF_SETUP))
+        return false;
+
+    /* This only saves looking at each group of a long queue for a 3800. */
+    const struct printer *other = group->begun_on ? NULL : better_equipped(printer, group);
+    return !other || !criteria_go_by_setup(&other->settings->criteria);
 }
 
 static bool takes(void *context, const struct group *group)
 {
     const struct search *search = context;
-    const struct criteria *criteria = &search->printer->settings->criteria;
+    const struct printer *printer = search->printer;
+    const struct criteria *criteria = &printer->settings->criteria;
+    const struct printer *begun_on =
+        group->begun_on ? printer_find(printer->devices, group->begun_on) : NULL;
 
     if (criteria_refusal(criteria, group, ~CRITERIA_OF_SETUP))
         return false;
-    return g_strcmp0(group->begun_on, search->printer->name) == 0 ||
-           (criteria_met(criteria, group, search->wishes) &&
-            !is_for_another(search->printer, group));
+    /* That printer has the first part of the output. */
+    if (begun_on && would_take(begun_on, group))
+        return begun_on == printer;
+    return criteria_met(criteria, group, search->wishes) && !better_equipped(printer, group);
 }
 
 static int prefer(void *context, const struct group *a, const struct group *b)

@@ -154,6 +154,14 @@ static bool within(const struct span *span, uint64_t number)
     return number >= span->least && number <= span->most;
 }
 
+bool criteria_go_by_setup(const struct criteria *criteria)
+{
+    bool any_size = criteria->records.least == 0 && criteria->records.most == UINT64_MAX &&
+                    criteria->pages.least == 0 && criteria->pages.most == UINT64_MAX;
+
+    return !(criteria->required & ~CRITERIA_OF_SETUP & ~(any_size ? 1U << BY_LIMIT : 0));
+}
+
 static int rank_class(const char *classes, char class)
 {
     const char *found = strchr(classes, *classes == '*' ? '*' : class);

@@ -63,6 +63,8 @@ bool criteria_met(const struct criteria *criteria, const struct group *group, un
 int criteria_prefer(const struct criteria *criteria, const struct setup *mounted,
                     const struct group *a, const struct group *b);
 
+/* Whether it takes all the groups of a set-up if it takes one. */
+bool criteria_go_by_setup(const struct criteria *criteria);
 bool criteria_take_page_mode(const struct criteria *criteria);
 
 /* Reads m, m-n or m-*. */

@@ -6,6 +6,8 @@
 #include "spool/devices/roster.h"
 #include "spool/devices/work.h"
 
+#include <string.h>
+
 /* Settings are made outside the main loop, and two operators must not undo each other's. */
 static GMutex one_at_a_time;
 
@@ -26,8 +28,8 @@ static bool add_printer(struct devices *devices, struct call *call, void *printe
 bool define_add_printer(struct devices *devices, const struct statement *statement, GError **error)
 {
     g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&one_at_a_time);
-    g_autofree char *name =
-        g_strdup_printf("PRT%d", (int)g_ascii_strtoll(statement->subscript ?: "", NULL, 10));
+    const char *number = statement->subscript ?: "";
+    g_autofree char *name = g_strconcat("PRT", number + strspn(number, "0"), NULL);
     g_autoptr(Settings) taken = current_settings(devices, name);
 
     if (taken)

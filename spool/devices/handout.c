@@ -40,7 +40,7 @@ static uint32_t mark_flags(const struct settings *settings, bool first)
     const struct fanfold_attrs *values = settings->values;
     uint32_t flags = settings_flag(settings, "MARK") ? FSI_DATASET_FORM_MARK : 0;
 
-    if (attrs_is(values, "COPYMARK", "NONE"))
+    if (attrs_is(values, "COPYMARK", "NONE") || attrs_is(values, "COPYMARK", "DEFAULT"))
         return flags;
     if (attrs_is(values, "COPYMARK", "COPY"))
         return flags | FSI_DATASET_MARK_DATASET | FSI_DATASET_MARK_COPY;
@@ -144,7 +144,11 @@ bool handout_next(struct printer *printer, struct selection *selection, struct m
 
     if (!is_news) {
         dataset = datasets_get(spool, output->dataset, error);
-        if (!dataset || (fd = datasets_open(spool, dataset->key, error)) < 0)
+        if (!dataset)
+            return false;
+        fd = datasets_open(spool, dataset->key, error);
+        selection->failed_opens = fd < 0 ? selection->failed_opens + 1 : 0;
+        if (fd < 0)
             return false;
     }
 

@@ -44,6 +44,7 @@ struct selection {
     bool closed;                      /* no more is handed out */
     bool doomed, unreadable;          /* either way, the FSA has to be told to give it back */
     bool interrupted;                 /* it has been */
+    unsigned failed_opens;
 
     enum selection_end end;
     bool afresh; /* what it has printed no longer counts */
@@ -117,7 +118,7 @@ struct printer {
     GQueue releases; /* holdings that were given back, and are not in the catalogue yet */
     guint retry;
     bool starved; /* its last GETDS got nothing, so it waits for POST */
-    bool pause_due, idle_told;
+    bool pause_due, idle_told, failure_told;
     int64_t repeat; /* the group that $N named */
 
     struct setup mounted, needed;

@@ -46,7 +46,8 @@ static const struct fanfold_parameter keywords[] = {
     {"SEP", FLAG, "Header and trailer pages", "YES"},
     {"SEPDS", FLAG, "A header page for each data set", "NO"},
     {"MARK", FLAG, "Form marks on separator pages", "NO"},
-    CHOICE("COPYMARK", "When the copy mark changes", "NONE", "NONE|CONSTANT|JOB|DATASET|COPY"),
+    CHOICE("COPYMARK", "When the copy mark changes", "NONE",
+           "NONE|DEFAULT|CONSTANT|JOB|DATASET|COPY"),
     CHOICE("SPACE", "Line spacing", "DATASET", "DATASET|SINGLE|DOUBLE|TRIPLE"),
     {"TRACE", TEXT, "FSI functions to trace in the log", "NO"},
     {0},
@@ -199,9 +200,11 @@ static bool read_names(struct settings *settings, const char *keyword, size_t lo
     if (!**names || g_strv_length(*names) > MOST_NAMES)
         return fail(error, FANFOLD_INVALID, "%s takes 1 to %d names", keyword, MOST_NAMES);
     for (char **name = *names; *name; name++)
-        if (!**name || strlen(*name) > longest)
-            return fail(error, FANFOLD_INVALID, "%s takes names of 1 to %zu characters, not '%s'",
-                        keyword, longest, *name);
+        if (strlen(*name) > longest ||
+            !g_regex_match_simple("^[-A-Z0-9$#@.:_*?]+$", *name, G_REGEX_RAW, 0))
+            return fail(error, FANFOLD_INVALID,
+                        "%s takes names of 1 to %zu letters and digits, not '%s'", keyword, longest,
+                        *name);
     return true;
 }
 

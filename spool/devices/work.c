@@ -10,6 +10,7 @@
 #include <string.h>
 
 #define RETRY_MS 1000
+#define MOST_FAILED_OPENS 5
 
 void work_post(struct printer *printer)
 {
@@ -206,18 +207,22 @@ static bool give(struct printer *printer, struct message *reply)
                         "$HASP150 %s OUTGRP=%s ON %s %" PRIu64 " RECORDS%s", selection->job->name,
                         selection->group->id, printer->name, selection->group->records,
                         selection->continued ? " (CONTINUED)" : "");
+        printer->failure_told = false;
         return true;
     }
     if (!error)
         return false;
 
-    if (selection && error_code(error) == FANFOLD_NOT_FOUND) {
+    if (selection &&
+        (error_code(error) == FANFOLD_NOT_FOUND || selection->failed_opens >= MOST_FAILED_OPENS)) {
         selection->unreadable = true;
         ledger_close(selection, SELECTION_HOLD, error->message);
         devices_wake(printer->devices, WAKE_WORK);
     } else {
-        printer_log(printer, selection, FSI_ERROR, "$HASP096 %s WAITS FOR THE SPOOL: %s",
-                    printer->name, error->message);
+        if (!printer->failure_told)
+            printer_log(printer, selection, FSI_ERROR, "$HASP096 %s WAITS FOR THE SPOOL: %s",
+                        printer->name, error->message);
+        printer->failure_told = true;
         g_timeout_add_once(RETRY_MS, offer_again, printer->devices);
     }
     return false;

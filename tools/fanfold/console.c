@@ -1,6 +1,7 @@
 /* fanfold console: one operator command, or a session with line editing and the live log. */
 #include "tools/fanfold/commands.h"
 
+#include "lib/text-file.h"
 #include "tools/fanfold/words.h"
 
 #include <errno.h>
@@ -10,6 +11,7 @@
 #include <poll.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define HISTORY_LINES 1000
@@ -21,6 +23,7 @@ struct console {
     struct fanfold *client;
     struct fanfold_listener *log;
     EditLine *editor; /* NULL if there is no terminal */
+    char **script;    /* the lines still to come, if the input is a file */
     bool lost;        /* the server has gone */
 };
 
@@ -116,6 +119,8 @@ static char *read_line(struct console *console)
     int length;
     char byte = 0;
 
+    if (console->script)
+        return g_strdup(*console->script++);
     if (console->editor)
         return g_strdup(el_gets(console->editor, &length));
 
@@ -150,6 +155,15 @@ static int converse(struct console *console, History *past, const char *past_fil
     }
     /* A slip at the keyboard is no failure of the session. */
     return console->lost ? EXIT_FAILED : past ? EXIT_DONE : status;
+}
+
+static int obey_file(struct console *console)
+{
+    g_autoptr(GError) error = NULL;
+    g_auto(GStrv) lines = text_file_lines("/dev/stdin", &error);
+
+    console->script = lines;
+    return lines ? converse(console, NULL, NULL) : command_failed("%s", error->message);
 }
 
 static const char *prompt(EditLine *editor)
@@ -207,6 +221,10 @@ int console_run(const struct command *command, int argc, char **argv)
 
         return give(&console, line);
     }
+
+    struct stat input;
+    if (fstat(STDIN_FILENO, &input) == 0 && S_ISREG(input.st_mode))
+        return obey_file(&console);
 
     enum fanfold_result result = fanfold_listen(client, FANFOLD_LISTEN_LOG, &console.log);
     if (result != FANFOLD_OK)
