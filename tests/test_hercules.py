@@ -228,7 +228,7 @@ def test_submit_splits_real_listings_and_by_pattern(serve, samples):
 
 
 @pytest.mark.parametrize("operands, words", [
-    ("CONNECT=nowhere", "HOST:PORT"), ("CONNECT=1403,JOBSTART='(a'", "parenthesis"),
+    ("CONNECT=nowhere", "HOST:PORT"), ("CONNECT=1403,JOBSTART='(a'", "missing terminating"),
     ("CONNECT=1403,JOBEND='(?<job>.)'", "name it jobname"), ("CONNECT=1403,CODEPAGE=9/9", "code page"),
 ])
 def test_a_wrong_statement_names_its_line(tmp_path, operands, words):

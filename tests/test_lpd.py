@@ -114,7 +114,7 @@ def test_counts_that_end_at_the_close(lpd):
         with receiving(server) as sender:
             assert sender.control(*CONTROL) == OK and sender.ask(f"\3{count} dfA001host\n") == OK
             assert sender.rest(listing(2).encode() + closing) == OK
-        assert pdf.grid(printed(server, number))[-1][3, 13] == "REPORT"
+        assert pdf.grid(printed(server, number))[-1][3, 15] == "REPORT"
         assert pages(server, number) == TWO_PAGES
 
 
@@ -254,7 +254,7 @@ def test_size_and_quota_are_refused_at_once_and_a_retry_works(lpd):
 
 
 @pytest.mark.parametrize("statement, words", [
-    ("LPD LISTEN=1:2:3", "no address"), ("LPD ALLOW=10.1.2.3/8", "no network"),
+    ("LPD LISTEN=127.0.0.1:99999", "no address"), ("LPD ALLOW=10.1.2.3/8", "no network"),
     ("LPDQUEUE CLASS=A", "needs a name"), ("LPDQUEUE(Q) SEGMENT=1", "leave out SEGMENT"),
 ])
 def test_a_wrong_statement_names_its_line(tmp_path, statement, words):

@@ -43,7 +43,8 @@ bool intake_check_room(struct spool *spool, uint64_t size, GError **error)
 {
     if (spool->most_job_bytes && size > spool->most_job_bytes)
         return fail(error, FANFOLD_LIMIT,
-                    "%" PRIu64 " bytes are more than the %" PRIu64 " that SPOOLDEF allows a job",
+                    "%" PRIu64 " bytes are more than the %" PRIu64
+                    " that a job may have (SPOOLDEF JOBSIZE)",
                     size, spool->most_job_bytes);
     if (spool->most_bytes && spool->bytes + size >= spool->most_bytes)
         return fail(error, FANFOLD_NO_SPACE,
