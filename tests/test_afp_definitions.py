@@ -20,7 +20,8 @@ def with_form(folder, media, *parts, options=()):
 
 
 def with_pagedef(folder, definition, *records, options=(), **members):
-    return Printed(folder, stream(*records), "--pagedef", "TEST", "--encoding", "037", "--recfm", "VB",
+    return Printed(folder, stream(*records), "--pagedef", "TEST", "--encoding", "037", "--recfm",
+                   "VB",
                    "--cc", "machine" if isinstance(records[-1], tuple) else "asa", *options,
                    P1TEST=definition, **members)
 
@@ -115,7 +116,8 @@ CHANNELS = pagedef(data_map("MAP", [
 
 
 def test_asa_spacing_and_channels(tmp_path):
-    printed = with_pagedef(tmp_path, CHANNELS, "1A", " B", "+  C", "2D", "2E", " F", "0G", "0H", "1I",
+    printed = with_pagedef(tmp_path, CHANNELS, "1A", " B", "+  C", "2D", "2E", " F", "0G", "0H",
+                           "1I",
                            "1J")
     assert printed.places() == [
         {"A": (48, 80), "B": (48, 160), "C": (96, 160), "D": (96, 400)},
@@ -151,7 +153,8 @@ def test_utf8_fields_count_characters(tmp_path):
 
 
 def test_rotation_and_relative_lines(tmp_path):
-    down = with_pagedef(tmp_path, pagedef(data_map("DOWN", lines(2, turn=90))), "1AAAA", " BBBB").boxes()
+    down = with_pagedef(tmp_path, pagedef(data_map("DOWN", lines(2, turn=90))), "1AAAA",
+                        " BBBB").boxes()
     assert (down["AAAA"].top, down["AAAA"].bottom) == approx((240, 336), abs=1)
     assert down["AAAA"].left < 1800 < down["AAAA"].right
     assert down["BBBB"].left == approx(down["AAAA"].left - 40, abs=1)
@@ -189,7 +192,8 @@ def test_line_data_mixed_with_structured_fields(tmp_path):
         invoke("IDM", "RIGHT"), " D", pages("E"), invoke("IMM", "FORM"), invoke("IDM", "LEFT"),
         afp.include("IPO", "O1BACK", 480, 0), "1F"))
     assert printed.places() == [
-        {"A": (240, 240), "B": (240, 280), "C": (240, 320), "segment": (720, 280), "text": (48, 800)},
+        {"A": (240, 240), "B": (240, 280), "C": (240, 320), "segment": (720, 280),
+         "text": (48, 800)},
         {"D": (960, 240), "back": (1440, 360)}, {"E": (240, 240)},
         {"F": (240, 240), "front": (240, 120), "back": (720, 120)}]
 
@@ -205,7 +209,8 @@ def conditional(*conditions, **options):
 def layout(printed):
     """Pages between bars, their lines in order, and a > for a page in the second data map."""
     return "|".join(">" * any(x > 900 for x, _ in each.values())
-                    + " ".join(sorted(each, key=lambda word: each[word][1])) for each in printed.places())
+                    + " ".join(sorted(each, key=lambda word: each[word][1]))
+                    for each in printed.places())
 
 
 @pytest.mark.parametrize("conditions, expected", [
@@ -223,7 +228,8 @@ def test_conditional_processing(tmp_path, conditions, expected):
 
 def test_a_condition_chooses_the_medium_in_an_ascii_file(tmp_path):
     form = formdef(medium("TWO", side(2), side(2)), medium("FORM", side(1, [1]), **BOTH))
-    printed = Printed(tmp_path, b"1A1\n0B2\n", "--pagedef", "TEST", "--formdef", "TEST", "--cc", "asa",
+    printed = Printed(tmp_path, b"1A1\n0B2\n", "--pagedef", "TEST", "--formdef", "TEST", "--cc",
+                      "asa",
                       P1TEST=conditional(condition("=", "B", medium_map="FORM"), flags=0x20),
                       F1TEST=form, **FORMS)
     assert printed.places() == [{"A1": (240, 240)}, {}, {"B2": (240, 240), "front": (240, 120)}]
@@ -243,3 +249,9 @@ def test_a_form_definition_alone_uses_the_fcb_as_page_definition(tmp_path):
     printed = Printed(tmp_path, data, "--formdef", "0101", "--fcb", "STD3", "--cc", "asa")
     assert pdf.labels(printed.path) == ["PAGE-1"] * 80 + ["PAGE-2"]
     assert [len(each) for each in printed.words()] == [80, 1]
+
+
+def test_a_page_that_begins_with_a_field_is_formatted_again_only_from_its_own_records(tmp_path):
+    printed = with_pagedef(tmp_path, conditional(condition("=", "X", 2, data="RIGHT")), (0x09, "A"),
+                           (0x89, "B"), label("text", y=80), (0x09, "C"), (0x09, "X"))
+    assert layout(printed) == "A B|text|>C X"

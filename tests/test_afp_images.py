@@ -81,7 +81,8 @@ def test_grey_colour_and_jpeg(tmp_path):
     bands = b"".join(b"\xFE\x9C\0\5" + bytes([n, 0, 0]) + data
                      for n, data in enumerate((b"\xFF\0", b"\0\0", b"\0\xFF"), 1))
     printed = one_page(
-        tmp_path, ioca((2, 1), b"\x40\xC0", bits=8, **two), ioca((2, 1), b"\x0A", bits=4, y=100, **two),
+        tmp_path, ioca((2, 1), b"\x40\xC0", bits=8, **two),
+        ioca((2, 1), b"\x0A", bits=4, y=100, **two),
         ioca((2, 1), bytes(RED + BLUE), bits=24, y=200, **two),
         ioca((2, 1), b"\0\0\0\xFF\0\0\0\0", bits=32, items=cmyk, y=300, **two),
         ioca((2, 1), b"", bits=24, items=bands, y=400, **two),
@@ -113,7 +114,8 @@ def test_im_images_simple_doubled_and_celled(tmp_path):
     celled = afp.im_image(0, 0, afp.cell(10, 20, (16, 2), (200, 50), b"\xFF\0" * 2), x=300, y=300)
     image = (printed := one_page(tmp_path, simple, celled)).image()
     assert printed.ink(within=(0, 0, 200, 200)) == approx((100, 100, 124, 124), abs=1)
-    assert [image.getpixel(each) for each in ((120, 103), (103, 120), (120, 120))] == [RED, RED, WHITE]
+    assert [image.getpixel(each)
+            for each in ((120, 103), (103, 120), (120, 120))] == [RED, RED, WHITE]
     assert printed.ink(within=(200, 200, 960, 720)) == approx((310, 320, 510, 370), abs=1)
     assert [image.getpixel((x, 360)) for x in (474, 482)] == [BLACK, WHITE]
 
@@ -157,7 +159,8 @@ def test_each_resource_is_stored_once(tmp_path):
     each = page(include("IPO", "O1FORM"), include("IPS", "S1BOX"), SQUARE, label("A"), fonts=fonts)
     printed = Printed(tmp_path, (inline + document(each * 10)) * 2)
     assert pdf.page_count(printed.path) == 20
-    assert [drawing.count(printed.path, kind) for kind in ("/Form", "/Image", "/Type3")] == [1, 1, 1]
+    assert [drawing.count(printed.path, kind)
+            for kind in ("/Form", "/Image", "/Type3")] == [1, 1, 1]
 
 
 def test_resources_alone_print_as_proofs(tmp_path):
@@ -168,7 +171,8 @@ def test_resources_alone_print_as_proofs(tmp_path):
 
 
 def test_a_pdf_prints_page_by_page(tmp_path):
-    source = drawing.draw(tmp_path / "in.pdf", *(drawing.page(drawing.text(f"PAGE-{n}"), width=100 * n)
+    source = drawing.draw(tmp_path / "in.pdf",
+                          *(drawing.page(drawing.text(f"PAGE-{n}"), width=100 * n)
                                                  for n in (1, 2, 3)))
     run("qpdf", "--rotate=90:2", "--replace-input", source)
     printed = Printed(tmp_path, source.read_bytes(), "--duplex", "NORMAL")

@@ -69,7 +69,8 @@ def test_the_bank_statement_has_ibms_form(samples, tmp_path):
 def test_a_font_with_private_codes_looks_as_another_renderer_draws_it(samples, tmp_path):
     ours = pdf.image(printed(samples / "afp" / "x2.afp", tmp_path)[0], dpi=240)
     theirs = Image.open(samples / "afp" / "x2-page1.jpg")
-    assert difference(ours, theirs) < 1.5 < difference(ours, Image.new("L", ours.size, 255)) / 4
+    # That renderer leaves out each character's A space, which moves it by two of its dots.
+    assert difference(ours, theirs) < 4 < difference(ours, Image.new("L", ours.size, 255)) / 2
 
 
 @pytest.mark.parametrize("name, words, images, message", [
@@ -95,10 +96,12 @@ def test_an_old_form_definition_from_a_library(samples, tmp_path):
 DOCUMENT = """<root xmlns="http://www.w3.org/1999/XSL/Format"><layout-master-set>
 <simple-page-master master-name="a" page-width="210mm" page-height="297mm" margin="20mm">
 <region-body/></simple-page-master></layout-master-set>
-<page-sequence master-reference="a"><flow flow-name="xsl-region-body">{}</flow></page-sequence></root>"""
+<page-sequence master-reference="a">
+<flow flow-name="xsl-region-body">{}</flow></page-sequence></root>"""
 SENTENCE = "Zwölf Boxkämpfer jagen Viktor quer über den großen Sylter Deich (1234,56 £). "
 ROW = "<table-row>" + "".join(
-    f'<table-cell border="1pt solid blue"><block text-align="{align}">{align}{{0}}</block></table-cell>'
+    f'<table-cell border="1pt solid blue">'
+    f'<block text-align="{align}">{align}{{0}}</block></table-cell>'
     for align in ("start", "center", "end")) + "</table-row>"
 PAGES = [
     "".join(f'<block font-family="{family}" font-size="{size}pt" font-weight="{weight}" '
@@ -118,7 +121,8 @@ def test_a_pair_that_fop_makes(tmp_path):
     source = tmp_path / "pair.fo"
     source.write_text(DOCUMENT.format("".join(f'<block break-before="page">{each}</block>'
                                               for each in PAGES)))
-    quick = os.environ | {"JAVA_ARGS": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC", "HOME": str(tmp_path)}
+    quick = os.environ | {"JAVA_ARGS": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+                          "HOME": str(tmp_path)}
     for kind in "afp", "pdf":
         run(need("fop"), "-fo", source, f"-{kind}", tmp_path / f"pair.{kind}", env=quick)
     path, messages = printed(tmp_path / "pair.afp", tmp_path)

@@ -164,7 +164,8 @@ def area(x, y, size, turn=0, from_page=False):
 def ioca(size, data, compression=0x03, bits=1, x=0, y=0, frame=None, mapping=0x20, turn=0,
          items=b"", descriptor=b""):
     measures = b"\0" + numbers(2400, 2400, *size)
-    content = (b"\x70\0\x91\1\xFF\x94\x09" + measures + bytes([0x95, 2, compression, 1, 0x96, 1, bits])
+    content = (b"\x70\0\x91\1\xFF\x94\x09" + measures
+               + bytes([0x95, 2, compression, 1, 0x96, 1, bits])
                + items)
     for start in range(0, len(data), 8000):
         content += b"\xFE\x92" + number(len(data[start:start + 8000])) + data[start:start + 8000]
@@ -188,7 +189,8 @@ def codepage(codes):
     """`codes` gives each character its code."""
     return wrap("codepage", "", field("CPD", bytes(42)),
                 field("CPC", character_id(" "), bytes([0, 10, 0, codes[" "], 0])),
-                field("CPI", *(character_id(each) + bytes([0, code]) for each, code in codes.items())))
+                field("CPI",
+                      *(character_id(each) + bytes([0, code]) for each, code in codes.items())))
 
 
 def charset(glyphs, advance=24, points=10, typeface="TEST", outline=False):
@@ -205,7 +207,8 @@ def charset(glyphs, advance=24, points=10, typeface="TEST", outline=False):
             patterns += number(int(bits, 2), len(bits) // 8)
     units = b"\x1E\0\0\2\2" + numbers(1000, 1000) if outline else b"\5\0\0" + UNITS
     return wrap("charset", "",
-                field("FND", ebcdic(typeface.ljust(32)), b"\5\5", numbers(0, points * 10), bytes(42)),
+                field("FND", ebcdic(typeface.ljust(32)), b"\5\5", numbers(0, points * 10),
+                      bytes(42)),
                 field("FNC", b"\1", units, bytes(4), bytes([26, 28, 0, 0, 0, 0, 22, 8])),
                 field("FNO", bytes(8), number(advance), bytes(16)),
                 field("FNM", boxes), field("FNI", index), pieces("FNG", patterns))
@@ -239,7 +242,8 @@ def medium(title, *sides, places=(place(),), overlays=(), suppressions=(), size=
         field("MSU", *(name(each) + number(n) for n, each in enumerate(suppressions, 1))),
         field("PGP", b"\1", *places),
         field("MDD", UNITS, numbers(*size, width=3), b"\0", triplet(0x68, bytes([orientation]))),
-        field("MCC", *(numbers(n * copies + 1, (n + 1) * copies, n + 1) for n in range(len(sides)))),
+        field("MCC",
+              *(numbers(n * copies + 1, (n + 1) * copies, n + 1) for n in range(len(sides)))),
         *(field("MMC", bytes([n, 0xFF]), each) for n, each in enumerate(sides, 1)), more)
 
 
@@ -267,7 +271,8 @@ def lines(count, i=240, b=240, step=40, **options):
 
 
 def data_map(title, lnds, fixed="", **options):
-    subcase = wrap("subcase", "", field("LNC", number(len(lnds))), *lnds, field("FDX", ebcdic(fixed)))
+    subcase = wrap("subcase", "", field("LNC", number(len(lnds))), *lnds,
+                   field("FDX", ebcdic(fixed)))
     return wrap("data_map", title, environment(**options), subcase)
 
 
@@ -362,7 +367,8 @@ class Printed:
 
     def ink(self, number=1, within=(0, 0, 960, 720)):
         """The box around all that is not white there."""
-        box = self.image(number, within).convert("L").point(lambda grey: 255 * (grey < 200)).getbbox()
+        image = self.image(number, within).convert("L")
+        box = image.point(lambda grey: 255 * (grey < 200)).getbbox()
         return box and tuple(edge + start for edge, start in zip(box, within[:2] * 2))
 
     def says(self, pattern):

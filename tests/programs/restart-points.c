@@ -53,8 +53,8 @@ static void read_records(const char *path)
     for (size_t at = 0; at + 4 <= size && record_count < MOST; record_count++) {
         uint32_t length = (bytes[at] << 8 | bytes[at + 1]) - 4;
 
-        records[record_count] = (struct fsi_record){
-            .data = bytes + at + 4, .id = record_count + 1, .length = length};
+        records[record_count] =
+            (struct fsi_record){.data = bytes + at + 4, .id = record_count + 1, .length = length};
         at += length + 4;
     }
     fclose(file);
@@ -69,7 +69,8 @@ static void describe(const struct fanfold_page *page)
     }
 }
 
-/* Returns the number of pages. A pass from the start draws only if `draws`, and keeps the points. */
+/* Returns the number of pages. A pass from the start draws only if `draws`, and keeps the points.
+ */
 static size_t format(struct fanfold_source *source, size_t first, bool draws)
 {
     const struct fanfold_formatter *formatter = fanfold_format_3800();
@@ -80,7 +81,8 @@ static size_t format(struct fanfold_source *source, size_t first, bool draws)
 
     check(formatter->open(source, &state));
     check(formatter->begin(state, &pass, first ? points[first].bytes : NULL, points[first].size));
-    while (check(formatter->next_page(state, draws ? &page : NULL)) == FANFOLD_OK && ++number < MOST) {
+    while (check(formatter->next_page(state, draws ? &page : NULL)) == FANFOLD_OK &&
+           ++number < MOST) {
         if (!draws) {
             points[number].size = formatter->mark(state, points[number].bytes);
             continue;

@@ -26,7 +26,8 @@ def resource_group(chance: random.Random) -> bytes:
 
     logo = afp.im_image(240, 240, afp.field("IRD", chance.randbytes(7200)), x=120, y=120)
     rules = [afp.at(120, y) + afp.control("DIR", 1800, 2) for y in range(690, 2500, 40)]
-    form = afp.overlay(afp.include("IPS", "S1LOGO"), afp.text(afp.at(480, 240, "Statement"), *rules),
+    form = afp.overlay(afp.include("IPS", "S1LOGO"),
+                       afp.text(afp.at(480, 240, "Statement"), *rules),
                        fonts=FONTS)
     return afp.resources(
         T1BANK=afp.codepage({each: afp.ebcdic(each)[0] for each in " " + CHARACTERS}),
@@ -38,7 +39,8 @@ def resource_group(chance: random.Random) -> bytes:
 def transactions(chance: random.Random) -> bytes:
     """45 lines of five fields, each placed by itself, in two fonts."""
     def line(y: int) -> bytes:
-        return (afp.use(1) + afp.at(130, y, f"{chance.randint(1, 12):02}/{chance.randint(1, 28):02}")
+        return (afp.use(1)
+                + afp.at(130, y, f"{chance.randint(1, 12):02}/{chance.randint(1, 28):02}")
                 + afp.at(300, y, chance.choice(PAYEES)) + afp.use(2)
                 + afp.at(800, y, f"{chance.randrange(10**16):016}")
                 + afp.at(1300, y, f"{chance.randrange(10**6) / 100:10,.2f}")
@@ -56,7 +58,8 @@ def statements(bench: Bench, pages: int) -> pathlib.Path:
     with open(path, "wb") as file:
         file.write(resource_group(chance) + begin)
         for account in range(pages // 2):
-            sides = (afp.page(afp.label(f"Account {account:08}", 1300, 500), next(bodies), fonts=FONTS)
+            sides = (afp.page(afp.label(f"Account {account:08}", 1300, 500), next(bodies),
+                              fonts=FONTS)
                      for _ in range(2))
             file.write(afp.wrap("group", f"{account:08}", afp.invoke("IMM", "BANK"), *sides))
         file.write(end)

@@ -58,14 +58,14 @@ float compositor_b_unit(const struct compositor *setter)
 
 bool compositor_use(struct compositor *setter, const struct font_request *request, GError **error)
 {
-    setter->font = font_load(setter->space->scope, request, error);
+    setter->font = font_load(setter->space->scope, request, setter->space->cost, error);
     if (!setter->font) {
         field_blame(setter->field, error);
         return false;
     }
     if (setter->font->remark)
         notes_add(setter->space->notes, setter->field->record, 0, "%s", setter->font->remark);
-    return true;
+    return canvas_charge(setter->space, 0, setter->field, error);
 }
 
 bool compositor_select(struct compositor *setter, uint8_t id, GError **error)

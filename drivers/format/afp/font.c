@@ -356,7 +356,7 @@ static bool make_font(struct maker *maker, GError **error)
     return true;
 }
 
-const struct font *font_load(struct scope *scope, const struct font_request *request,
+const struct font *font_load(struct scope *scope, const struct font_request *request, size_t *cost,
                              GError **error)
 {
     struct shelf *shelf = scope_shelf(scope);
@@ -373,6 +373,7 @@ const struct font *font_load(struct scope *scope, const struct font_request *req
         .scope = scope, .map = shelf->font_map, .request = *request, .pool = pool, .font = font};
     if (!make_font(&maker, error))
         return NULL;
+    *cost += maker.bytes;
     scope_remember(scope, request, sizeof *request, font, g_steal_pointer(&pool), maker.bytes);
     return font;
 }

@@ -47,8 +47,8 @@ struct font {
     uint8_t ascii_code[128]; /* a first guess for font_code */
 };
 
-/* The result lasts until scope_trim. */
-const struct font *font_load(struct scope *scope, const struct font_request *request,
+/* The result lasts until scope_trim. If it has to be made, its bytes are added to `*cost`. */
+const struct font *font_load(struct scope *scope, const struct font_request *request, size_t *cost,
                              GError **error);
 
 /* The advance that the face itself gives a character of a stand-in. */

@@ -35,7 +35,7 @@ struct reader {
     size_t first_ink;  /* the first of its fields that prints, or SIZE_MAX */
     struct leaf *made;
     bool has_matter; /* there has been a document or line data */
-    size_t proofs;
+    size_t proofs, overlay_proofs;
 };
 
 static unsigned level(const struct reader *reader)
@@ -98,6 +98,7 @@ static bool finish_leaf(struct reader *reader, bool of_lines, GError **error)
     leaf->scope = scope_ref(reader->setup.scope);
     leaf->level = reader->at.groups;
     reader->at.file_has_pages = true;
+    reader->walk.subpage_record = 0;
     reader->made = leaf;
     reader->leaf = leaf_new();
     reader->first_ink = SIZE_MAX;
@@ -396,13 +397,13 @@ static bool make_proof(struct reader *reader, GError **error)
     struct scope *scope = reader->setup.scope;
     struct leaf *leaf = reader->leaf;
     struct measures size = {.width = 612, .height = 792};
-    size_t overlays = 0;
 
-    while (scope_inline(scope, RESOURCE_OVERLAY, overlays))
-        overlays++;
-    leaf->proof = reader->proofs < overlays
-                      ? scope_inline(scope, RESOURCE_OVERLAY, reader->proofs)
-                      : scope_inline(scope, RESOURCE_SEGMENT, reader->proofs - overlays);
+    leaf->proof = scope_inline(scope, RESOURCE_OVERLAY, reader->overlay_proofs);
+    if (leaf->proof)
+        reader->overlay_proofs++;
+    else
+        leaf->proof =
+            scope_inline(scope, RESOURCE_SEGMENT, reader->proofs - reader->overlay_proofs);
     if (!leaf->proof)
         return reader->proofs > 0 ||
                fail(error, FANFOLD_BAD_DATA,
@@ -480,7 +481,7 @@ bool reader_begin(struct reader *reader, unsigned spacing, const void *restart, 
     reader->leaf = leaf_new();
     reader->first_ink = SIZE_MAX;
     reader->has_matter = false;
-    reader->proofs = 0;
+    reader->proofs = reader->overlay_proofs = 0;
     reader->spacing = spacing;
     reader->records->next = 1;
     reader->records->held = 0;
