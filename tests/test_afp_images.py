@@ -173,7 +173,7 @@ def test_resources_alone_print_as_proofs(tmp_path):
 def test_a_pdf_prints_page_by_page(tmp_path):
     source = drawing.draw(tmp_path / "in.pdf",
                           *(drawing.page(drawing.text(f"PAGE-{n}"), width=100 * n)
-                                                 for n in (1, 2, 3)))
+                            for n in (1, 2, 3)))
     run("qpdf", "--rotate=90:2", "--replace-input", source)
     printed = Printed(tmp_path, source.read_bytes(), "--duplex", "NORMAL")
     assert printed.words() == [["PAGE-1"], ["PAGE-2"], ["PAGE-3"], []]

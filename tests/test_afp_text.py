@@ -123,7 +123,7 @@ def test_stand_ins_keep_family_weight_size_and_advance(tmp_path):
     words = "Helm", "Time", "Gothic", "Code", "iiii"
     printed = one_page(tmp_path,
                        text(*(use(n) + at(48, 100 * n, word) for n, word in enumerate(words, 1)),
-                                      " END"), inline=resources(CZWIDE=outline), fonts=fonts)
+                            " END"), inline=resources(CZWIDE=outline), fonts=fonts)
     widths = {word: box.right - box.left for word, box in printed.boxes().items()}
     em = 240 / 72 / 1000  # Adobe's metrics for Helvetica-Bold, Times-BoldItalic and Courier
     assert widths["Helm"] == approx((722 + 556 + 278 + 889) * 12 * em, abs=1)
