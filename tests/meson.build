@@ -23,6 +23,11 @@ executable('usb-printer', 'programs/usb-printer.c',
   override_options: ['b_sanitize=none'],
 )
 
+shared_module('faulty-disk', 'programs/faulty-disk.c',
+  name_prefix: '',
+  override_options: ['b_sanitize=none'],
+)
+
 pytest = find_program('pytest-3', 'pytest', required: false, disabler: true)
 test('all', pytest,
   args: ['-q', '-n', 'auto'],

@@ -20,6 +20,10 @@ static void put_event(const struct fanfold_event *event)
         json_number("page", (int64_t)event->page);
         json_number("record", (int64_t)event->record);
     }
+    if (event->kind == FANFOLD_EVENT_JOB_NOTIFY) {
+        json_text("correlator", event->correlator);
+        json_text("retcode", event->retcode);
+    }
     if (event->kind == FANFOLD_EVENT_MISSED)
         json_number("missed", (int64_t)event->missed);
     json_token("token", event->token);
