@@ -45,13 +45,20 @@ static bool read_version(struct store *store, int64_t *version, GError **error)
 static bool open_catalogue(struct store *store, const char *path, GError **error)
 {
     const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX;
+    g_autofree char *log = g_strconcat(path, "-wal", NULL);
+    const int had_log = g_file_test(log, G_FILE_TEST_EXISTS);
     int64_t version;
 
     if (sqlite3_open_v2(store->durable ? path : ":memory:", &store->db, flags, NULL) != SQLITE_OK)
         return fail(error, FANFOLD_IO, "cannot open %s: %s", path, sqlite3_errmsg(store->db));
-    sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-    if (!read_version(store, &version, error))
+    if (!read_version(store, &version, error)) {
+        /* Closing removes the log that reading made, and must leave alone one that was there. */
+        sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, had_log, NULL);
+        for (sqlite3_stmt *statement; (statement = sqlite3_next_stmt(store->db, NULL));)
+            sqlite3_finalize(statement);
+        sqlite3_close(store->db);
         return false;
+    }
 
     /* NORMAL keeps commits atomic and in order, and leaves the sync to sync.c. */
     return run_script(store,
