@@ -138,13 +138,19 @@ def test_a_printer_with_only_black_pixels(peers):
     assert languages.difference(black.image, grey.image) < 0.1
 
 
-def test_print_job_serves_a_printer_without_create_job(peers):
-    printer = peers.eve()
-    meddle = rewriting(*(ipp.attribute(ipp.ENUM, "", code) for code in (ipp.CREATE_JOB, 4)))
+def test_an_old_printer_with_postscript_and_no_create_job(peers, tmp_path):
+    without = rewriting(*(ipp.attribute(ipp.ENUM, "", code) for code in (ipp.CREATE_JOB, 4)))
+
+    def meddle(call):
+        reply = without(call)
+        return reply if call.body.startswith(b"\1\1") else ipp.message(ipp.WRONG_VERSION)
+
+    printer = peers.eve("application/postscript")
     with ipp.Proxy(printer, meddle) as proxy:
         print_to(proxy.uri, listing(2))
     assert ipp.PRINT_JOB in proxy.operations and ipp.CREATE_JOB not in proxy.operations
-    assert labels(printer) == pages(1, 2)
+    converted = languages.postscript_to_pdf(printer.printed()[0].read_bytes(), tmp_path / "ps.pdf")
+    assert pdf.labels(converted) == pages(1, 2)
 
 
 def test_emulate_picks_the_formatting(peers):

@@ -3,10 +3,11 @@
 import concurrent.futures
 import os
 import signal
+import threading
 
 import pytest
 
-from harness import ipp, listing, wait_for
+from harness import PATIENCE, ipp, listing, wait_for
 from harness.peers import Eve
 from harness.printing import labels, labels_by_job, pages, print_to, wait_for_trouble
 
@@ -40,6 +41,27 @@ def test_paper_out_is_an_intervention_that_clears_by_itself(peers, serve):
     printer.load_paper(250)
     server.wait_for_purge(job)
     assert labels(printer) == pages(1, 6)
+
+
+def test_a_printer_that_stops_reading_for_a_jam_is_waited_for(peers, serve):
+    def jam(call):
+        if call.operation == ipp.SEND_DOCUMENT:
+            assert mended.wait(PATIENCE)
+        reasons = (ipp.attribute(ipp.KEYWORD, "printer-state-reasons", reason)
+                   for reason in ("none", "none" if mended.is_set() else "media-jam-error"))
+        return call.forward().replace(*reasons)
+
+    printer, mended = peers.eve("image/pwg-raster"), threading.Event()
+    with ipp.Proxy(printer, jam) as proxy:
+        server = serve(config(proxy, ",TIMEOUT=1"))
+        job = server.submit(input=f" {'W' * 132}\n" * 66 * 3)  # more than sockets can buffer
+        wait_for_trouble(server, "paper jam")
+        asked = proxy.operations.count(ipp.GET_PRINTER)
+        wait_for(lambda: proxy.operations.count(ipp.GET_PRINTER) > asked)  # so past TIMEOUT
+        mended.set()
+        server.wait_for_purge(job)
+    assert printer.states() == ["completed"]
+    assert printer.printed()[0].read_bytes().count(b"PwgRaster") == 3
 
 
 def test_a_printer_that_is_off_is_waited_for_and_orders_are_answered(peers, serve, tmp_path):
@@ -160,6 +182,27 @@ def test_an_aborted_job_is_retried_and_then_held_with_the_reason(peers, serve):
     server.run("release", held)
     server.wait_for_purge(held)
     assert labels_by_job(printer) == [pages(1, 4), pages(1, 1), pages(5, 6)]
+
+
+def test_a_job_that_stops_with_errors_is_cancelled_and_held(peers):
+    """This is how CUPS leaves a job whose filter has failed."""
+    def stop(call):
+        reply = call.forward()
+        if call.operation == ipp.CANCEL_JOB:
+            printer.release(1)
+        if call.operation != ipp.GET_JOB or ipp.CANCEL_JOB in call.server.operations:
+            return reply
+        return ipp.message(0, ipp.attribute(ipp.ENUM, "job-state", 6),
+                           ipp.attribute(ipp.NAME, "job-name", printer.jobs()[0]["job-name"]),
+                           ipp.attribute(ipp.KEYWORD, "job-state-reasons",
+                                         "job-completed-with-errors"))
+
+    printer = peers.eve()
+    printer.hold(1)
+    with ipp.Proxy(printer, stop) as proxy:
+        result = print_to(proxy.uri, listing(1), check=False, RETRIES=0)
+    assert result.returncode == 1 and "the printer stopped the job" in result.stderr
+    assert printer.states() == ["canceled"]
 
 
 def test_a_job_cancelled_at_the_printer_is_held(peers, serve):

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import ssl
+import urllib.request
 
 from harness import ipp, listing, need, run
 from harness.printing import labels, pages, print_to, wait_for_trouble
@@ -85,3 +86,26 @@ def test_the_password_comes_from_a_file_and_shows_nowhere(peers, serve, tmp_path
     shown += b"".join(path.read_bytes() for path in server.spool.rglob("*") if path.is_file())
     for word in "sesame", "barley", secret:
         assert word.encode() not in shown
+
+
+def test_digest_authentication(peers, tmp_path):
+    def md5(*parts):
+        return hashlib.md5(":".join(parts).encode()).hexdigest()
+
+    def guard(call):
+        """RFC 2617, with a nonce that serves for only one request."""
+        given = urllib.request.parse_keqv_list(urllib.request.parse_http_list(
+            call.headers.get("Authorization", "").removeprefix("Digest ")))
+        nonce = f"n{len(passed)}"
+        if given and given["response"] == md5(md5("clerk", "office", "sesame"), nonce, given["nc"],
+                                              given["cnonce"], "auth", md5("POST", call.path)):
+            passed.append(call.operation)
+            return call.forward()
+        return call.answer(
+            401, WWW_Authenticate=f'Digest realm="office", nonce="{nonce}", qop="auth", opaque="o"')
+
+    printer, passed = peers.eve(), []
+    (tmp_path / "password").write_text("sesame")
+    with ipp.Proxy(printer, guard) as proxy:
+        print_to(proxy.uri, listing(2), USER="clerk", PASSFILE=tmp_path / "password")
+    assert labels(printer) == pages(1, 2)
