@@ -3,6 +3,12 @@
 #include "spool/queue/selection.h"
 #include "spool/queue/writer.h"
 
+struct removal {
+    struct spool *spool;
+    int64_t job;
+    bool purges;
+};
+
 static bool close_datasets(struct spool *spool, int64_t job, unsigned flags, GError **error)
 {
     g_autoptr(GArray) keys = store_keys(
@@ -69,28 +75,62 @@ static void discard(struct spool *spool, const struct job *job)
     groups_remove_spent_job(spool, job->key);
 }
 
-bool job_discard(struct spool *spool, int64_t key, GError **error)
+static bool try_removal(const struct removal *removal, GError **error)
 {
+    struct spool *spool = removal->spool;
+
     store_begin(spool->store);
 
-    g_autoptr(Job) job = jobs_get(spool, key, error);
-    if (job && job->state != JOB_OUTPUT)
+    g_autoptr(Job) job = jobs_get(spool, removal->job, error);
+    g_autoptr(GArray) groups = store_keys(
+        spool->store, SQL("SELECT key FROM groups WHERE job = ?", SQL_NUMBER(removal->job)));
+    if (job && (removal->purges || job->state != JOB_OUTPUT))
         discard(spool, job);
+    for (unsigned i = 0; removal->purges && i < groups->len; i++)
+        groups_purge(spool, g_array_index(groups, int64_t, i), NULL);
     return store_commit(spool->store, error) && job;
+}
+
+static gboolean retry_removal(void *removal)
+{
+    g_autoptr(GError) error = NULL;
+
+    return !try_removal(removal, &error) && store_may_mend(error);
+}
+
+/* Whoever gives a job up has usually gone by the time the disk has room again. */
+static bool remove_job(struct removal removal, GError **error)
+{
+    g_autoptr(GError) failure = NULL;
+
+    if (try_removal(&removal, &failure))
+        return true;
+    if (store_may_mend(failure))
+        g_timeout_add_full(G_PRIORITY_DEFAULT, STORE_RETRY_MILLISECONDS, retry_removal,
+                           g_memdup2(&removal, sizeof removal), g_free);
+    g_propagate_error(error, g_steal_pointer(&failure));
+    return false;
+}
+
+bool job_discard(struct spool *spool, int64_t key, GError **error)
+{
+    return remove_job((struct removal){spool, key, .purges = false}, error);
 }
 
 bool job_purge(struct spool *spool, int64_t key, GError **error)
 {
-    store_begin(spool->store);
+    return remove_job((struct removal){spool, key, .purges = true}, error);
+}
 
-    g_autoptr(Job) job = jobs_get(spool, key, error);
-    g_autoptr(GArray) groups =
-        store_keys(spool->store, SQL("SELECT key FROM groups WHERE job = ?", SQL_NUMBER(key)));
-    if (job)
-        discard(spool, job);
-    for (unsigned i = 0; i < groups->len; i++)
-        groups_purge(spool, g_array_index(groups, int64_t, i), NULL);
-    return store_commit(spool->store, error) && job;
+bool job_end_at_last(struct spool *spool, int64_t key, const struct job_ending *ending)
+{
+    for (;;) {
+        g_autoptr(GError) error = NULL;
+
+        if (job_end(spool, key, ending, &error) || !store_may_mend(error))
+            return !error;
+        g_usleep(STORE_RETRY_MILLISECONDS * G_TIME_SPAN_MILLISECOND);
+    }
 }
 
 /* ---- After a stop or a crash ---- */

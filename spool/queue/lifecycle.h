@@ -13,6 +13,11 @@ struct job_ending {
 
 bool job_end(struct spool *spool, int64_t job, const struct job_ending *ending, GError **error);
 
+/* The same, for a job that nobody waits for: it tries for as long as the disk fails or is full. */
+bool job_end_at_last(struct spool *spool, int64_t job, const struct job_ending *ending);
+
+/* If the disk fails or is full, the next two go on trying in the background. */
+
 /* Takes a job off the spool that has not ended, but for the output that it has spun off. */
 bool job_discard(struct spool *spool, int64_t job, GError **error);
 

@@ -26,8 +26,14 @@ static void taker_free(void *data)
 {
     struct taker *taker = data;
 
-    if (taker->group && !(taker->flags & FANFOLD_SELECT_BROWSE))
-        selection_end(taker->spool, taker->group->key, SELECTION_INTERRUPT, NULL, NULL);
+    while (taker->group && !(taker->flags & FANFOLD_SELECT_BROWSE)) {
+        g_autoptr(GError) error = NULL;
+
+        selection_end(taker->spool, taker->group->key, SELECTION_INTERRUPT, NULL, &error);
+        if (!store_may_mend(error))
+            break;
+        g_usleep(STORE_RETRY_MILLISECONDS * G_TIME_SPAN_MILLISECOND);
+    }
     group_free(taker->group);
     g_hash_table_unref(taker->passed);
     g_free(taker->name);

@@ -42,7 +42,7 @@ static void abandon_job(void *key, void *value, void *context)
     about.severity = FSI_WARNING;
     if (job->recovery == JOB_DISCARD)
         job_discard(spool, job->key, NULL);
-    else if (job_end(spool, job->key, &ending, NULL))
+    else if (job_end_at_last(spool, job->key, &ending))
         events_log(spool->events, &about, "%s lost its writer; what it had written is kept",
                    job->name);
 }

@@ -71,6 +71,14 @@ GPtrArray *store_read_rows(struct store *store, const char *sql, const struct sq
 void *store_read_row(struct store *store, const char *sql, const struct sql_value *values,
                      void *(*load)(struct row *row), const char *what, GError **error);
 
+/* Whether a failure is the disk's, so that the same call may work after a pause. */
+static inline bool store_may_mend(const GError *error)
+{
+    return error_code(error) == FANFOLD_IO || error_code(error) == FANFOLD_NO_SPACE;
+}
+
+#define STORE_RETRY_MILLISECONDS 500
+
 /* ---- Durability ---- */
 
 /* Waits until all that has been committed is on disk. Not for the main loop. */
