@@ -10,6 +10,7 @@ foreach name : unit_tests
   executable(name, 'unit' / name + '.c', dependencies: [fanfold_dep, cmocka])
 endforeach
 
+executable('api', 'programs/api.c', dependencies: [fanfold_dep, cmocka])
 executable('format', 'unit/format.c', dependencies: [format_dep, cmocka])
 executable('draw-pdf', 'programs/draw-pdf.c', dependencies: [render_dep, json_glib])
 

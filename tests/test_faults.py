@@ -20,7 +20,8 @@ WRITE_STRIDE = 1 if os.environ.get("FANFOLD_THOROUGH") else 17
 class Trial:
     def __init__(self, folder):
         self.disk = Disk(folder)
-        self.server = Server(folder / "server", "", env=self.disk.env, spool=self.disk.root / "spool")
+        self.server = Server(folder / "server", "", env=self.disk.env,
+                             spool=self.disk.root / "spool")
         self.server.outdir = self.disk.root / "out"
         self.server.configure(CONFIG)
         self.files = [folder / "first", folder / "second"]

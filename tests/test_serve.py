@@ -151,7 +151,8 @@ def test_a_wrong_configuration_names_its_line_and_the_mend(tmp_path, text, line,
     assert f"fanfold.conf:{line}: " in result.stderr and message in result.stderr
 
 
-@pytest.mark.parametrize("encoding, end", [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")])
+@pytest.mark.parametrize("encoding, end", [
+    ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")])
 def test_a_configuration_reads_however_it_was_saved(tmp_path, encoding, end):
     lines = ["# Caf\u00e9", "printer(01)\tdriver = 1403, /* it's ours */", "  outdir='o u/*t', ",
              "  sep=no"]
@@ -159,6 +160,7 @@ def test_a_configuration_reads_however_it_was_saved(tmp_path, encoding, end):
     server.config.write_bytes(end.join(lines).encode(encoding))
     server.outdir = tmp_path / "o u" / "*t"
     try:
-        assert pdf.labels(server.wait_for_pdf(server.start().submit(input=listing(1)))) == ["PAGE-1"]
+        job_id = server.start().submit(input=listing(1))
+        assert pdf.labels(server.wait_for_pdf(job_id)) == ["PAGE-1"]
     finally:
         server.close()

@@ -21,8 +21,8 @@ struct fanfold_source {
 
 /* One pass over a data set, which the FSI calls a transmission. */
 struct fanfold_pass {
-    unsigned copy;   /* the number of the copy that it prints, from 1 */
-    unsigned repeat; /* above 1 in a copy group: each sheet so often, as copies from `copy` on */
+    unsigned copy;      /* the number of the copy that it prints, from 1 */
+    unsigned repeat;    /* above 1 in a copy group: each sheet so often, as copies from `copy` on */
     unsigned spacing;   /* 1 to 3 lines if the operator overrides the data set's; else 0 */
     unsigned copy_mark; /* 0 for none; else a count that goes up when the mark is to change */
 };

@@ -175,7 +175,6 @@ static int make_durable(int fd)
     return 0;
 }
 
-/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
 EXPORT ssize_t write(int fd, const void *data, size_t size)
 {
     return write_at(fd, data, size, -1);
@@ -200,4 +199,3 @@ EXPORT int fdatasync(int fd)
 {
     return make_durable(fd);
 }
-/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -65,7 +65,8 @@ static gboolean take_attribute(const char *option, const char *value, void *attr
     const char *name = option + strspn(option, "-");
     const enum fanfold_result result = fanfold_attrs_set(attrs, name, value);
 
-    /* A code page that this system lacks is no wrong usage. Like an FCB, it fails where it is used. */
+    /* A code page that this system lacks is no wrong usage. Like an FCB, it fails where it is used.
+     */
     if (result != FANFOLD_OK && strcmp(name, "encoding") == 0)
         return succeeded(fanfold_attrs_set_plain(attrs, name, value), error);
     return succeeded(result, error);
