@@ -118,14 +118,14 @@ def test_sysin_record_formats_and_the_longest_record(site):
                    "//SYSUT1 DD DDNAME=VARYING\n"
                    + "".join(f"//{name} DD *\n{text}" for name, text in data.items()))
     formats = {each["ddname"]: (each["attributes"]["RECFM"], each["attributes"]["LRECL"])
-               for each in job.status()["datasets"]}
+               for each in job.status()["datasets"] if each["ddname"] in data}
     assert [formats[name] for name in data] == [
         ("F", "80"), ("V", "32764"), ("FA", "80"), ("F", "80")]
     assert job.lines("SYSUT2") == ["SHORT", longest]
 
-    result = site.server.run("jcl", "-", input=f"//LONG JOB\n{NOTHING}{longest}X\n", check=False)
+    result = site.submit(f"//LONG JOB\n{NOTHING}{longest}X\n//NEXT JOB\n{NOTHING}").result
     assert result.returncode == 1 and "record 3" in result.stderr and "32,760" in result.stderr
-    assert not site.jobs("LONG")
+    assert not site.jobs("LONG") and site.jobs("NEXT")
 
 
 def test_machine_carriage_control_in_an_ebcdic_deck(site):

@@ -75,7 +75,7 @@ static bool command_classes(struct console_request *request, GError **error)
         struct class_settings *class = &jcl->settings->classes[(int)classes->str[i]];
         g_autofree char *name = job_class_name(classes->str[i]);
 
-        if (changes && !class_settings_change(class, changes, error))
+        if (changes && !class_settings_change(jcl->settings, classes->str[i], changes, error))
             return false;
         request_reply(request, "$HASP837 JOBCLASS(%s) QHELD=%s,MSGCLASS=%c", name,
                       yes_or_no(class->held),

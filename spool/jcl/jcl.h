@@ -22,7 +22,8 @@ struct jcl_deck {
 
 /* Submits each job of the deck, and gives them (struct job) as they were once on disk. A job with
  * a JCL error is among them, ended. FANFOLD_BAD_DATA if the deck has no job, FANFOLD_LIMIT for a
- * record that is too long, FANFOLD_INVALID for a wrong symbol. */
+ * record that is too long, FANFOLD_INVALID for a wrong symbol. After a failure the other jobs
+ * stand. */
 GPtrArray *jcl_submit(struct jcl *jcl, const struct caller *caller, const struct jcl_deck *deck,
                       GError **error);
 

@@ -154,7 +154,7 @@ static bool feed(struct client_reader *client, const struct message *request, GE
         return records_feed(client->records, data, size, error) &&
                (!message_number(request, "pause", false) || records_pause(client->records, error));
     return records_finish(client->records, error) && reader_finish(client->reader, error) &&
-           reader_check_found(client->reader, error);
+           reader_check_file(client->reader, error);
 }
 
 /* A piece of a file; one with no data is its end. */

@@ -74,16 +74,22 @@ bool reader_settings_change(struct reader_settings *reader, const struct stateme
     return true;
 }
 
-bool class_settings_change(struct class_settings *class, const struct statement *statement,
-                           GError **error)
+bool class_settings_change(struct jcl_settings *settings, char name,
+                           const struct statement *statement, GError **error)
 {
     static const struct fanfold_parameter keywords[] = {
         {"QHELD", FLAG}, {"MSGCLASS", TEXT}, {NULL}};
     g_autoptr(FanfoldAttrs) values = statement_read(statement, keywords, NULL, error);
+    struct class_settings *class = &settings->classes[(int)name];
     char msgclass = class->msgclass;
 
     if (!values || !read_class(statement, values, "MSGCLASS", &msgclass, error))
         return false;
+    if (msgclass && g_ascii_isalnum(name)) {
+        error_set(error, FANFOLD_INVALID,
+                  "MSGCLASS is for STC and TSU; for batch jobs give it on INTRDR");
+        return statement_blame(statement, "MSGCLASS", error);
+    }
     class->msgclass = msgclass;
     class->held = fanfold_attrs_flag(values, "QHELD", class->held);
     return true;
@@ -146,7 +152,7 @@ static bool read_jobclass(struct jcl_settings *settings, const struct statement 
 
     if (!class)
         return refuse_subscript(statement, "(A), with one of A-Z, 0-9, STC and TSU", error);
-    return class_settings_change(&settings->classes[(int)class], statement, error);
+    return class_settings_change(settings, class, statement, error);
 }
 
 static bool read_init(struct jcl_settings *settings, const struct statement *statement,

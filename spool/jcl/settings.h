@@ -50,7 +50,7 @@ char *job_class_name(char class);
  * them or, after an error, none. */
 bool reader_settings_change(struct reader_settings *reader, const struct statement *statement,
                             GError **error);
-bool class_settings_change(struct class_settings *class, const struct statement *statement,
-                           GError **error);
+bool class_settings_change(struct jcl_settings *settings, char name,
+                           const struct statement *statement, GError **error);
 bool initiator_change(struct initiator *initiator, const struct statement *statement,
                       GError **error);

@@ -163,6 +163,8 @@ static bool end_unrun(struct jcl *jcl, struct ticket *ticket, const struct plan 
         job_log_message(log, "%s", deleted);
     } else if (plan->typrun == TYPRUN_COPY) {
         job_log_announce(log, "$HASP396 %-8s COPIED AND NOT RUN - TYPRUN=COPY", job->name);
+        job_log_message(log, "IEF677I JOB %s COPIED TO JESJCL, AND NEITHER CHECKED NOR RUN",
+                        job->name);
     } else if (plan->errors > 0) {
         ending = (struct job_ending){RETCODE_JCL_ERROR, .abnormal = true};
         job_log_announce(log, "IEFC452I %s - JOB NOT RUN - JCL ERROR", job->name);

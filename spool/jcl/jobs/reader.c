@@ -47,6 +47,7 @@ struct reader {
     int next_priority;
     int64_t previous_job;
     bool found;
+    GError *skipped; /* why the first job of a file was lost */
 };
 
 /* ---- A job's end ---- */
@@ -119,9 +120,11 @@ static char default_msgclass(const struct reader *reader, char class)
     const struct jcl_settings *settings = reader->jcl->settings;
     char of_class = settings->classes[(int)class].msgclass;
 
-    return reader->options.msgclass ? reader->options.msgclass
-           : of_class               ? of_class
-                                    : settings->reader.msgclass;
+    if (reader->options.msgclass)
+        return reader->options.msgclass;
+    if (of_class)
+        return of_class;
+    return reader->options.parent ? reader->options.parent->msgclass : settings->reader.msgclass;
 }
 
 static bool submit(struct reader *reader, GError **error)
@@ -353,7 +356,13 @@ static bool begin_records(void *context, const struct fanfold_attrs *attrs, GErr
 
 static bool take_record(void *context, const uint8_t *data, size_t length, GError **error)
 {
-    return reader_put(context, data, length, error);
+    struct reader *reader = context;
+
+    if (length <= FANFOLD_READER_MOST_RECORD_BYTES)
+        return reader_put(reader, data, length, error);
+    /* It costs its own job, and not the rest of the file. */
+    reader_put(reader, data, length, reader->skipped ? NULL : &reader->skipped);
+    return true;
 }
 
 const struct input_sink reader_sink = {begin_records, take_record};
@@ -384,11 +393,16 @@ void reader_drop_job(struct reader *reader)
     scanner_end(reader->scanner, NULL);
 }
 
-bool reader_check_found(struct reader *reader, GError **error)
+bool reader_check_file(struct reader *reader, GError **error)
 {
     bool found = reader->found;
 
     reader->found = false;
+    if (reader->skipped) {
+        g_prefix_error(&reader->skipped, "%s: a job was not submitted: ", reader->options.name);
+        g_propagate_error(error, g_steal_pointer(&reader->skipped));
+        return false;
+    }
     return found || fail(error, FANFOLD_BAD_DATA,
                          "%s has no JOB statement: start the job with a line such as //MYJOB JOB",
                          reader->options.name);
@@ -469,5 +483,6 @@ void reader_free(struct reader *reader)
     g_clear_pointer(&reader->options.parent, ticket_unref);
     g_hash_table_unref(reader->symbols);
     g_string_free(reader->text, true);
+    g_clear_error(&reader->skipped);
     g_free(reader);
 }

@@ -43,5 +43,5 @@ bool reader_end_job(struct reader *reader, GError **error);
 bool reader_finish(struct reader *reader, GError **error);
 /* Throws away the job that is being read, for a source that broke off. */
 void reader_drop_job(struct reader *reader);
-/* Fails with FANFOLD_BAD_DATA if no JOB statement has come since the last call. */
-bool reader_check_found(struct reader *reader, GError **error);
+/* After a file: fails if it had no JOB statement, or a record that was too long. */
+bool reader_check_file(struct reader *reader, GError **error);

@@ -116,6 +116,9 @@ bool ticket_end(struct jcl *jcl, struct ticket *ticket, const struct job_ending 
         g_clear_error(&failure);
     if (failure) {
         g_string_append_printf(ticket->faults, "%s\n", failure->message);
+        /* With no ticket it must not stand at the head of its class. */
+        ticket->job->held = true;
+        jobs_update(jcl->spool, ticket->job, JOB_HELD, NULL);
         event.severity = FSI_ERROR;
         events_log(jcl->spool->events, &event, "%s cannot be ended until the next start: %s",
                    ticket->job->name, failure->message);

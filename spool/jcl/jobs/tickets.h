@@ -16,6 +16,7 @@ typedef struct ticket {
     char *correlator, *notify;
     unsigned generation;
     _Atomic unsigned *descendants; /* shared by all jobs that stem from one submission */
+    char msgclass;                 /* once it runs */
     char *remarks;                 /* the converter's errors and warnings */
 
     _Atomic bool cancelled;

@@ -298,6 +298,7 @@ static void run_job(struct run *run, unsigned initiator)
 {
     struct job_ending ending = {0};
 
+    run->ticket->msgclass = run->plan->msgclass;
     run->log = job_log_open(run->jcl, run->job, run->plan, run->plan->msgclass);
     log_start(run, initiator);
 

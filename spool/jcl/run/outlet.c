@@ -119,7 +119,7 @@ static bool close_reader(struct outlet *outlet, GError **error)
         return true;
     if (!reader_finish(outlet->reader, error))
         return false;
-    if (!reader_check_found(outlet->reader, &none))
+    if (!reader_check_file(outlet->reader, &none))
         run_complain(outlet->run, "$HASP125 INTRDR SKIPPING FOR JOB CARD: %s", none->message);
     return true;
 }

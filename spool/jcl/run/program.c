@@ -120,7 +120,8 @@ static GStrv make_environment(const struct run *run, const struct channels *chan
 
 static bool open_stream(int stream, const char *path)
 {
-    int fd = open(path, stream == STDIN_FILENO ? O_RDONLY : O_WRONLY | O_CREAT | O_APPEND, 0666);
+    int fd = open(path, stream == STDIN_FILENO ? O_RDONLY : O_WRONLY | O_CREAT | O_TRUNC | O_APPEND,
+                  0666);
 
     return fd >= 0 && (fd == stream || (dup2(fd, stream) >= 0 && close(fd) == 0));
 }
