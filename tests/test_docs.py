@@ -1,0 +1,89 @@
+"""The manual's examples work, and its links lead somewhere."""
+
+import functools
+import os
+import re
+
+import pytest
+
+from harness import BUILD, FANFOLD, ROOT, compile_c, fanfold, pdf, run
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+STATEMENT = r"(PRT\d|OUTCLASS|FORM\(|SPOOLDEF|PRINTDEF|ACCESS|JESSPOOL|RETAIN)"
+
+
+def blocks(page, language=r"\w*"):
+    found = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return [text for kind, text in found if re.fullmatch(language, kind)]
+
+
+@functools.cache
+def help_of(command):
+    return fanfold(command, "--help").stdout
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/printing.md"])
+def test_the_commands_of_the_first_pages_run(page, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    script = "".join(blocks(ROOT / page, "sh")).replace("tools/run", "fanfold")
+    script = script.replace("tools/test\n", "")
+    script = re.sub(r"&( +#.*)?\n", "&\ntrap 'kill $!; wait' EXIT\n"
+                    "until fanfold status; do kill -0 $!; done\n", script)
+    script += "until fanfold status | grep -q 'No jobs'; do kill -0 $!; done\n"
+    env = os.environ | {"PATH": f"{FANFOLD.parent}:{os.environ['PATH']}"}
+    run("bash", "-ec", script, cwd=tmp_path, env=env)
+
+    printed = list(tmp_path.glob("*.pdf")) + list(tmp_path.glob("pdf/*.pdf"))
+    assert len(printed) == script.count("fanfold print") + script.count("fanfold submit")
+    for path in printed:
+        assert "TOTAL FOUNDRY" in "".join(pdf.texts(path)), path
+
+
+def test_every_other_command_has_the_options_shown():
+    """Most of them name printers and hosts that a test has not got."""
+    lines = [match for page in PAGES
+             for match in re.findall(r"(?:^|`|\$\(|^    )fanfold ([a-z-]+)( [^`|#\n]*)",
+                                     page.read_text(), re.MULTILINE) if match[0][0] != "-"]
+    assert len(lines) > 40
+    for command, rest in lines:
+        for option in re.findall(r"(?<= )--[a-z-]+", rest):
+            assert re.search(rf"{option}\b", help_of(command)), f"fanfold {command} {option}"
+
+
+@pytest.mark.parametrize("page", ["configuration.md", "operating.md", "pdf.md"])
+def test_the_configurations_start_a_server(page, serve):
+    examples = [text for text in blocks(ROOT / "docs" / page, "")
+                if re.search(f"^{STATEMENT}", text, re.MULTILINE)]
+    assert examples
+    for text in examples:
+        server = serve(text.replace("/srv/print", "{outdir}"))
+        names = [printer["name"] for printer in server.status()["printers"]]
+        assert names == re.findall(r"^PRT\d", text, re.MULTILINE)
+
+
+def test_the_first_driver_builds_and_loads(tmp_path):
+    (tmp_path / "echo.c").write_text(blocks(ROOT / "docs/drivers.md", "c")[0])
+    library = BUILD / "drivers/format"
+    plugin = compile_c(tmp_path / "echo.c", tmp_path / "echo.so", "-shared", f"-L{library}",
+                       f"-Wl,-rpath,{library}", "-lfanfold-format")
+    assert "ECHO" in fanfold("drivers", plugin).stdout
+
+
+def test_every_attribute_is_in_the_manual():
+    table = help_of("submit").split("Attributes")[1].split("--keyword")[0]
+    options = re.findall(r"--([a-z]+)=", table)
+    text = (ROOT / "docs/printing.md").read_text()
+    assert len(options) > 50
+    for name in options:
+        assert f"`{name.upper()}" in text or f"--{name}" in text
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            path = page.parent / target if target else page
+            assert path.exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w-]", "", each.lower().replace(" ", "-"))
+                                  for each in headings], f"{page.name}: {target}#{anchor}"
