@@ -48,7 +48,8 @@ def test_decks_as_people_have_them(site):
     }
     for name, deck in forms.items():
         job = site.run(deck)
-        assert (job.result.returncode, job.lines("SYSUT2")) == (0, ["CAFÉ AU LAIT", "  SECOND"]), name
+        assert job.result.returncode == 0, name
+        assert job.lines("SYSUT2") == ["CAFÉ AU LAIT", "  SECOND"], name
 
 
 def test_a_job_has_the_logs_that_a_mainframe_user_knows(site):
@@ -263,7 +264,7 @@ def copy_step(name, sysout, before=""):
 
 
 def test_output_statements_and_their_precedence(site):
-    job = site.run(cards("""
+    head = cards("""
         //J      JOB (1,R1,,,,ACCT),MSGCLASS=M
         /*ROUTE  PRINT R9
         /*JOBPARM F=PARM
@@ -272,7 +273,9 @@ def test_output_statements_and_their_precedence(site):
         //FIRST  OUTPUT DEFAULT=YES,CLASS=B,FORMS=JOB1
         //SECOND OUTPUT DEFAULT=Y,CLASS=C,DEST=(NODE,USER)
         //NAMED  OUTPUT CLASS=D,FORMS=NAMED,FCB=STD2,OUTDISP=(HOLD,HOLD)
-    """) + copy_step("BOTH", "SYSOUT=(,)")
+    """)
+    job = site.run(
+        head + copy_step("BOTH", "SYSOUT=(,)")
         + copy_step("OWN", "SYSOUT=(,)", "//MINE OUTPUT DEFAULT=YES,CLASS=E,WRITER=WTR\n")
         + copy_step("ASKED", "SYSOUT=(,),OUTPUT=(*.NAMED,*.OWN.MINE),UCS=AN")
         + copy_step("DDWINS", "SYSOUT=(F,,DD),FCB=8,OUTPUT=*.NAMED")

@@ -2,11 +2,12 @@
 
 import os
 import pathlib
+import shutil
 import tempfile
 
 import pytest
 
-from harness import ROOT, need, pdf, run, wait_for
+from harness import BUILD, ROOT, need, pdf, run, wait_for
 from harness.decks import Site, cards, page_lines
 
 NOTHING = "//S EXEC PGM=IEFBR14\n"
@@ -303,7 +304,10 @@ def test_a_job_has_its_submitters_rights(serve):
             //SYSUT1 DD DSN=SECRET,DISP=SHR
             //SYSUT2 DD SYSOUT=A
         """)
-        site.server.run("jcl", "-", "--wait", input=deck, user=65534, check=False)
+        shutil.copy(BUILD / "tools/fanfold/fanfold", folder)
+        shutil.copy(BUILD / "lib/libfanfold.so.1", folder)
+        run(folder / "fanfold", "jcl", "--spool", site.server.spool, "-", "--wait", input=deck,
+            user=65534, env={"LD_LIBRARY_PATH": name}, cwd=name, check=False)
         (job,) = site.jobs("J")
         assert (job.lines("SYSOUT"), job.retcode) == (["65534"], "ABEND S913")
         site.server.close()

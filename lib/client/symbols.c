@@ -103,7 +103,7 @@ static enum fanfold_symbol_return conclude_reply(const struct message *reply, co
     if (!reply)
         return conclude(FANFOLD_SYMBOL_FAILED,
                         (struct fanfold_symbol_feedback){FANFOLD_SYMBOL_ENVIRONMENT},
-                        error->message, feedback);
+                        error ? error->message : NULL, feedback);
     return conclude(message_number(reply, "return", FANFOLD_SYMBOL_FAILED),
                     (struct fanfold_symbol_feedback){message_number(reply, "reason", 0),
                                                      message_number(reply, "index", 0)},

@@ -114,6 +114,9 @@ bool ticket_end(struct jcl *jcl, struct ticket *ticket, const struct job_ending 
     if (!job_end(jcl->spool, ticket->job->key, ending, &failure) &&
         (error_code(failure) == FANFOLD_CANCELLED || error_code(failure) == FANFOLD_NOT_FOUND))
         g_clear_error(&failure);
+    /* An initiator can wait for a full disk; the reader and the dispatcher cannot. */
+    if (failure && ticket->alarm >= 0 && job_end_at_last(jcl->spool, ticket->job->key, ending))
+        g_clear_error(&failure);
     if (failure) {
         g_string_append_printf(ticket->faults, "%s\n", failure->message);
         /* With no ticket it must not stand at the head of its class. */
