@@ -68,16 +68,20 @@ static bool open_member(struct converter *converter, const struct parameter *nam
     g_autoptr(GError) error = NULL;
     struct member member;
 
-    if (!is_jcl_name(name->value))
-        return parameter_refuse(converter->plan, name,
-                                "a member's name is 1 to 8 capitals, digits, @, # or $");
+    if (!is_jcl_name(name->value)) {
+        parameter_refuse(converter->plan, name,
+                         "a member's name is 1 to 8 capitals, digits, @, # or $");
+        return false;
+    }
     if (!source) {
         if (!conversion->find_member(conversion->context,
                                      converter->jcllib ? (const char **)converter->jcllib->pdata
                                                        : NULL,
-                                     converter->plan->proclib, name->value, &member, &error))
-            return plan_error(converter->plan, &name->place, "IEFC612I %s %s WAS NOT FOUND: %s",
-                              kind, name->value, error->message);
+                                     converter->plan->proclib, name->value, &member, &error)) {
+            plan_error(converter->plan, &name->place, "IEFC612I %s %s WAS NOT FOUND: %s", kind,
+                       name->value, error->message);
+            return false;
+        }
 
         g_autofree char *title = g_strdup_printf("%s(%s)", member.library, name->value);
         source = source_read_member(title, member.text);
