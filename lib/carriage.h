@@ -5,7 +5,11 @@
 #include "lib/attrs.h"
 #include "lib/codepage.h"
 
-enum carriage_kind { CARRIAGE_NONE, CARRIAGE_ASA, CARRIAGE_MACHINE };
+enum carriage_kind {
+    CARRIAGE_NONE,
+    CARRIAGE_ASA,
+    CARRIAGE_MACHINE
+};
 
 struct motion {
     uint8_t lines;   /* 0 to 3 */
@@ -15,12 +19,12 @@ struct motion {
 struct line {
     struct motion motion; /* with no carriage control, one line */
     bool moves_first;     /* as in ASA; otherwise the text comes first */
-    bool prints;          /* false for an immediate machine code, or one that only loads or senses */
-    bool bad_control;     /* not a known code; taken as a single space */
-    bool structured;      /* X'5A' in AFP data: `data` is a structured field, and nothing moves */
-    uint8_t control;      /* the byte as it came, if there is one */
-    uint8_t trc;          /* the table reference character as a number; 0 with no TRC=YES */
-    const uint8_t *data;  /* what follows the control and TRC bytes */
+    bool prints;         /* false for an immediate machine code, or one that only loads or senses */
+    bool bad_control;    /* not a known code; taken as a single space */
+    bool structured;     /* X'5A' in AFP data: `data` is a structured field, and nothing moves */
+    uint8_t control;     /* the byte as it came, if there is one */
+    uint8_t trc;         /* the table reference character as a number; 0 with no TRC=YES */
+    const uint8_t *data; /* what follows the control and TRC bytes */
     size_t length;
 };
 

@@ -107,7 +107,8 @@ def test_each_systems_separators_split_and_name_jobs(connect, guest):
 @pytest.mark.parametrize("most", [1, 7, 1000])
 def test_real_listings_split_however_the_bytes_are_cut(connect, guest, samples, most):
     first = (samples / "listings" / "mvs38-job198.prt.txt").read_text()
-    second = forms.printed((samples / "listings" / "mvs38-primforh.asa.txt").read_text().split("\n"))
+    records = (samples / "listings" / "mvs38-primforh.asa.txt").read_text().split("\n")
+    second = forms.printed(records)
     stream, chance = (first + "\f" + second + "\f").encode(), random.Random(most)
     server = connect()
     while stream:
@@ -187,7 +188,8 @@ def test_several_printers_and_one_that_is_not_there_yet(serve, guest):
 
 
 def test_a_full_spool_and_the_job_size_lose_nothing(connect, guest):
-    server = connect(printer=IDLE_PRINTER.replace(NAMES, "{jobid}") + "\nSPOOLDEF JOBSIZE=64K,QUOTA=128K")
+    server = connect(printer=IDLE_PRINTER.replace(NAMES, "{jobid}")
+                     + "\nSPOOLDEF JOBSIZE=64K,QUOTA=128K")
     lines = [f"LINE-{number}" for number in range(2500)]
     guest.send(mvs_job(1, "BIG", "".join(f"{line:99}.\n" for line in lines)))
     server.wait_for_log("waiting for room")
@@ -229,7 +231,8 @@ def test_submit_splits_real_listings_and_by_pattern(serve, samples):
 
 @pytest.mark.parametrize("operands, words", [
     ("CONNECT=nowhere", "HOST:PORT"), ("CONNECT=1403,JOBSTART='(a'", "missing terminating"),
-    ("CONNECT=1403,JOBEND='(?<job>.)'", "name it jobname"), ("CONNECT=1403,CODEPAGE=9/9", "code page"),
+    ("CONNECT=1403,JOBEND='(?<job>.)'", "name it jobname"),
+    ("CONNECT=1403,CODEPAGE=9/9", "code page"),
 ])
 def test_a_wrong_statement_names_its_line(tmp_path, operands, words):
     (tmp_path / "conf").write_text(f"\nHERCULES(X) {operands}\n")

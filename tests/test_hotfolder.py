@@ -33,7 +33,8 @@ def printed(server, count):
 def test_attributes_come_from_the_statement_and_a_side_file(hot):
     server, folder = hot(",SETTLE=0,CLASS=B")
     drop(folder, "ledger.lst", forms.fixed(forms.asa(listing(2).splitlines())))
-    drop(folder, "pay.txt.attrs", "# payroll\r\nclass=A, COPIES=2,\r\nJOBNAME=WAGES".encode("utf-16"))
+    side = "# payroll\r\nclass=A, COPIES=2,\r\nJOBNAME=WAGES"
+    drop(folder, "pay.txt.attrs", side.encode("utf-16"))
     drop(folder, "pay.txt", listing(1))
     assert printed(server, 2) == {"LEDGER.B": ["PAGE-1", "PAGE-2"], "WAGES.A": ["PAGE-1"] * 2}
     wait_for(lambda: not os.listdir(folder))

@@ -88,7 +88,8 @@ def test_the_lpd_backend_of_cups(lpd, tmp_path, options):
     backend.chmod(0o755)
     (tmp_path / "file").write_text(listing(2))
     uri = f"lpd://127.0.0.1:{server.port}/A?reserve=none&snmp=false{options}"
-    run(backend, 7, "bob", "Invoices", 1, "", tmp_path / "file", env=os.environ | {"DEVICE_URI": uri})
+    run(backend, 7, "bob", "Invoices", 1, "", tmp_path / "file",
+        env=os.environ | {"DEVICE_URI": uri})
     assert pages(server, 1) == TWO_PAGES and server.pdfs()[0].name.startswith("INVOICES.")
 
 
@@ -184,7 +185,7 @@ def test_a_host_sees_and_removes_only_what_it_sent(lpd):
     server = lpd(",OWNER=nobody")
     local = server.submit("--class", "Z", "--jobname", "LOCAL", input="secret\n")
     assert send(server, listing(1), queue="Z") == OK
-    assert send(server, listing(1), "Palice", "Jother", "fdfA001host", queue="Z", source="127.0.0.2") == OK
+    assert send(server, listing(1), "Jother", *CONTROL, queue="Z", source="127.0.0.2") == OK
     ids = [job["id"] for job in server.status()["jobs"]]
     numbers = " ".join(str(int(each[3:])) for each in ids)
     for way in [], ["-l"]:
@@ -196,7 +197,7 @@ def test_a_host_sees_and_removes_only_what_it_sent(lpd):
     for agent in "root", "bob", server.job(local)["owner"]:
         assert "nothing removed" in tell(server, f"\5Z {agent} {numbers}\n")
     assert tell(server, f"\5Z alice {numbers}\n") == f"{ids[1]} REPORT dequeued\n"
-    assert [(job["name"], job["owner"]) for job in server.status()["jobs"]][1:] == [("OTHER", "nobody")]
+    assert names(server) == ["LOCAL", "OTHER"] and server.job(ids[2])["owner"] == "nobody"
 
     (server.folder / "mine").write_text("text\n")
     rlpr("rlpr", server, "-P", "Z", server.folder / "mine")
