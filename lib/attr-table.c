@@ -63,7 +63,7 @@ const struct attr_rule attr_rules[] = {
     OUTPUT_TEXT("BUILDING", "Building on the separator pages", 60),
     {OUTPUT("BURST", "YES|NO", "3800: send the paper to the burster"), {FLAG}},
     {OUTPUT("CHARS", "name[,name...]", "3800: up to 4 character arrangement tables, such as GT10,GB10"), {NAME(4)}, .most_items = 4},
-    {OUTPUT("CKPTLINE", "0-32767", "Most lines in a logical page"), {NUMBER(0, 32767)}},
+    {OUTPUT("CKPTLINE", "0-32767", "For drivers; as with any FSS, ours count real pages"), {NUMBER(0, 32767)}},
     {OUTPUT("CKPTPAGE", "1-32767", "Pages between checkpoints"), {NUMBER(1, 32767)}},
     {OUTPUT("CKPTSEC", "0-32767", "Seconds between checkpoints"), {NUMBER(0, 32767)}},
     {OUTPUT("CLASS", "A-Z|0-9", "Output class"), {CLASS}},

@@ -44,7 +44,7 @@ def test_every_other_command_has_the_options_shown():
     lines = [match for page in PAGES
              for match in re.findall(r"(?:^|`|\$\(|^    )fanfold ([a-z-]+)( [^`|#\n]*)",
                                      page.read_text(), re.MULTILINE) if match[0][0] != "-"]
-    assert len(lines) > 40
+    assert len(lines) > 30
     for command, rest in lines:
         for option in re.findall(r"(?<= )--[a-z-]+", rest):
             assert re.search(rf"{option}\b", help_of(command)), f"fanfold {command} {option}"

@@ -69,11 +69,11 @@ def sanitizer():
     return None if value == "none" else value
 
 
-def compile_c(source, output, *flags):
+def compile_c(source, output, *flags, include=ROOT / "include"):
     """Builds a program, or with "-shared" a plugin, on the public headers and libfanfold."""
     sanitize = [f"-fsanitize={sanitizer()}"] if sanitizer() else []
     library = BUILD / "lib"
-    run("cc", "-g", "-fPIC", "-Wall", "-Werror", *sanitize, f"-I{ROOT}/include", source, "-o",
+    run("cc", "-g", "-fPIC", "-Wall", "-Werror", *sanitize, f"-I{include}", source, "-o",
         output, f"-L{library}", f"-Wl,-rpath,{library}", "-lfanfold", "-pthread", *flags)
     return output
 
