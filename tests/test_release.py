@@ -1,9 +1,11 @@
 """What release 1 promised. Nothing under tests/release-1 may ever change.
 
 Its spool has a held job with two data sets, and a job of 30 pages that PRT1 was printing when the
-server was stopped, with its checkpoint and its half-written PDF."""
+server was stopped, with its checkpoint and its half-written PDF. A checkpoint names its folder,
+so that is given by way of /proc/self/cwd, which is right wherever the server runs."""
 
 import re
+import shutil
 import tarfile
 
 import pytest
@@ -49,9 +51,12 @@ def test_an_old_program_prints_on_an_old_plugin(serve, tmp_path):
 
 
 def test_an_old_spool_opens_whole(serve, tmp_path):
+    server = serve("PRT1 DRIVER=1403,CLASS=A,SEP=NO,START=NO,OUTDIR=/proc/self/cwd/out")
+    server.stop()
+    shutil.rmtree(server.spool)
     with tarfile.open(RELEASE / "spool.tar.xz") as archive:
-        archive.extractall(tmp_path)
-    server = serve("PRT1 DRIVER=1403,CLASS=A,SEP=NO,START=NO", spool=tmp_path / "spool")
+        archive.extractall(server.folder)
+    server.start()
     held, begun = server.status()["jobs"]
     assert (held["name"], held["groups"][0]["state"], begun["name"]) == ("HELD", "HELD", "BEGUN")
     assert held["attributes"]["TITLE"] == "Caf\u00e9"
@@ -60,7 +65,7 @@ def test_an_old_spool_opens_whole(serve, tmp_path):
     server.run("start", "PRT1")
     server.run("release", held["id"])
     wait_for(lambda: not server.status()["jobs"], server.log)
-    printed = {path.name.split(".")[0]: pdf.labels(path) for path in server.spool.rglob("*.pdf")}
+    printed = {path.name.split(".")[0]: pdf.labels(path) for path in server.pdfs()}
     assert printed == {"HELD": ["EBCDIC-1", "EBCDIC-2", "TEXT-1"],
                        "BEGUN": [f"PAGE-{page}" for page in range(1, 31)]}
     pages = re.findall(r'"pages": ?(\d+)', server.run("accounting", "--json", begun["id"]).stdout)

@@ -1,0 +1,23 @@
+/* A connection to a Fanfold server. Any thread may use a client and the objects made from it,
+ * but one object is used by one thread at a time. */
+#ifndef FANFOLD_CLIENT_H
+#define FANFOLD_CLIENT_H
+
+#include <fanfold/attrs.h>
+
+struct fanfold;
+
+/* `spool` is the spool's folder. With NULL it is $FANFOLD_SPOOL, or else fanfold/spool under
+ * $XDG_STATE_HOME. FANFOLD_NO_SERVER if no server runs on it. */
+FANFOLD_API enum fanfold_result fanfold_connect(const char *spool, struct fanfold **client);
+
+/* Close what was made from the client first. */
+FANFOLD_API void fanfold_disconnect(struct fanfold *client);
+
+/* Runs one operator command, such as "$D PRT1", and calls `line` for each line of the reply.
+ * FANFOLD_INVALID or FANFOLD_DENIED if the command is rejected. */
+FANFOLD_API enum fanfold_result fanfold_command(struct fanfold *client, const char *command,
+                                                void (*line)(void *context, const char *text),
+                                                void *context);
+
+#endif
