@@ -44,18 +44,15 @@ static bool open_job(struct hercules_jobs *jobs, GError **error)
 
 static void close_job(struct hercules_jobs *jobs, bool whole)
 {
-    g_autoptr(GError) error = NULL;
     struct event about = job_event(jobs->job, EVENT_LOG);
     struct job_ending ending = {.incomplete = !whole};
 
     g_clear_pointer(&jobs->writer, writer_free);
     if (jobs->records == 0)
         job_discard(jobs->spool, jobs->job->key, NULL);
-    else if (job_end(jobs->spool, jobs->job->key, &ending, &error))
+    else if (job_end_at_last(jobs->spool, jobs->job->key, &ending))
         events_log(jobs->spool->events, &about, "%s: received %s%s", jobs->label, jobs->job->name,
                    whole ? "" : ", which broke off before its trailer");
-    else
-        warn(jobs, "cannot end the job", error);
     g_clear_pointer(&jobs->job, job_free);
 }
 
