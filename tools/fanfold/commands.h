@@ -19,3 +19,4 @@ command_function submit_run;
 command_function symbol_run;
 command_function trace_run;
 command_function words_run;
+command_function writer_run;

@@ -22,6 +22,16 @@ command_sources = files(
   'symbol.c',
   'trace.c',
   'words.c',
+  'writer/criteria.c',
+  'writer/layout.c',
+  'writer/loop.c',
+  'writer/options.c',
+  'writer/records.c',
+  'writer/routines.c',
+  'writer/separators.c',
+  'writer/shell.c',
+  'writer/target.c',
+  'writer/work.c',
 )
 command_deps = [fanfold_dep, dependency('libedit', include_type: 'system')]
 

@@ -1,0 +1,24 @@
+/* The form of the records that the writer writes: its DCB. */
+#pragma once
+
+#include "lib/carriage.h"
+
+#define LAYOUT_DESCRIPTOR_BYTES 4
+
+struct layout {
+    char recfm; /* 'F', 'V', 'U', or 'T' for text */
+    enum carriage_kind control;
+    bool spaced; /* text in which line ends and form feeds do the control's work */
+    bool punch;
+    size_t lrecl; /* with the descriptor and control; 0 if there is no limit */
+    const struct codepage *codepage;
+};
+
+/* From the attributes RECFM, LRECL, CC and ENCODING. */
+bool layout_read(struct layout *layout, const struct fanfold_attrs *attrs, bool punch,
+                 GError **error);
+
+/* The bytes of a record that come before its text. */
+size_t layout_prefix(const struct layout *layout);
+/* The most bytes of text in a record; 0 if there is no limit. */
+size_t layout_width(const struct layout *layout);
