@@ -3,12 +3,16 @@
 import csv
 import io
 import os
+import pathlib
 import pty
 import re
 import select
 import subprocess
+import tempfile
 
-from harness import FANFOLD, PATIENCE, listing, pdf
+import pytest
+
+from harness import FANFOLD, PATIENCE, listing, pdf, wait_for
 from harness.operating import FAST, accounting, submit
 
 
@@ -133,3 +137,30 @@ def test_syslog_has_messages_commands_and_replies(serve):
     text = "".join(pdf.texts(server.wait_for_pdf(earlier)))
     assert re.search(rf"\d\d:\d\d:\d\d\.\d\d +{job} +\$HASP150 LOGGED", text)
     assert "$D PRT1,NPRO" in text and "NPRO=300" in text and "PRT1 IS DRAINED" in text
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can be another user")
+def test_other_users_command_only_their_own_jobs(serve):
+    with tempfile.TemporaryDirectory() as name:
+        pathlib.Path(name).chmod(0o755)
+        server = serve(FAST, spool=pathlib.Path(name) / "spool")
+
+        def as_nobody(*arguments, **options):
+            return server.run(*arguments, user=65534, group=65534, extra_groups=[], check=False,
+                              **options)
+
+        server.wait_for_purge(submit(server, 1))
+        roots = submit(server, 1, "--outdisp", "HOLD")
+        own = as_nobody("submit", "--outdisp", "HOLD", "-", input="MINE\n").stdout.strip()
+        for command in "$P PRT1", "$T PRT1,CLASS=Z", "*C,PRT1", f"$P {roots}", f"$O {roots}":
+            assert "RC=(65)" in as_nobody("console", command).stdout, command
+        assert as_nobody("trace", "--count", "0").returncode == 1
+
+        assert roots not in as_nobody("console", "$O JQ").stdout
+        server.wait_for_purge(own)
+        assert server.job(roots)
+        assert re.findall(r"JOB\d+", as_nobody("accounting").stdout) == [own]
+
+        news = as_nobody("submit", "--writer", "JESNEWS", "-", input="FORGED\n").stdout.strip()
+        wait_for(lambda: "only an operator" in server.console(f"$DO {news}"), server.log)
+        server.close()

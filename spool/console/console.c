@@ -99,7 +99,8 @@ static bool run_text(struct console *console, struct console_request *request, c
                      GError **error)
 {
     g_autofree char *squeezed = request_squeeze(typed);
-    g_autofree char *text = *squeezed == '*' ? jes3_translate(squeezed, error) : g_strdup(squeezed);
+    g_autofree char *translated = NULL;
+    const char *text = *squeezed == '*' ? translated = jes3_translate(squeezed, error) : squeezed;
     bool known = false;
     bool done = text != NULL;
 

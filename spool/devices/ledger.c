@@ -347,21 +347,19 @@ static void strike(struct selection *selection, const char *fault)
 
 void ledger_take_back(struct printer *printer, const char *fault)
 {
-    const struct selection *struck = NULL;
     struct holding *holding;
 
-    while ((holding = g_queue_peek_head(&printer->holdings))) {
-        struct fsi_release lost = estimate(holding);
-
-        if (fault && holding->selection != struck)
-            strike(holding->selection, fault);
-        struck = holding->selection;
-        release(printer, holding, &lost);
-    }
     for (GList *node = printer->selections.head; node; node = node->next) {
         struct selection *selection = node->data;
 
+        if (fault && selection->held > 0)
+            strike(selection, fault);
         if (selection->handed < selection->outputs->len)
             ledger_close(selection, SELECTION_REQUEUE, NULL);
+    }
+    while ((holding = g_queue_peek_head(&printer->holdings))) {
+        struct fsi_release lost = estimate(holding);
+
+        release(printer, holding, &lost);
     }
 }

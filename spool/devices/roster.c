@@ -208,6 +208,7 @@ static void provide_fss(struct devices *devices, struct printer *printer)
     struct fss *fss = find_fss(devices, name) ?: add_fss(devices, name, NULL, NULL);
     bool moves = printer->fss != fss;
 
+    g_assert(fss); /* with no statement, nothing can be wrong */
     printer->fss = fss;
     if (moves || fss->phase == FSS_DOWN) {
         fss_start(fss);

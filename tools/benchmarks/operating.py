@@ -116,7 +116,7 @@ def measure_idle(bench: Bench) -> Iterator[Figure]:
     server = bench.serve()
     server.wait_for_log("$HASP160", 2)
     pids = [server.process.pid] + [each["fss_pid"] for each in server.status()["printers"]]
-    time.sleep(1)
+    time.sleep(7)  # past the one look for orphaned files that a virtual printer takes at 5 s
 
     def nanoseconds() -> int:
         return sum(int(path.read_text().split()[0]) for pid in pids
