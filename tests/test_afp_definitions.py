@@ -255,3 +255,9 @@ def test_a_page_that_begins_with_a_field_is_formatted_again_only_from_its_own_re
     printed = with_pagedef(tmp_path, conditional(condition("=", "X", 2, data="RIGHT")), (0x09, "A"),
                            (0x89, "B"), label("text", y=80), (0x09, "C"), (0x09, "X"))
     assert layout(printed) == "A B|text|>C X"
+
+
+def test_a_text_file_keeps_its_tabs_and_a_control_overrides_its_spacing(tmp_path):
+    printed = Printed(tmp_path, "É\tB\nC\n".encode(), "--pagedef", "TEST", "--control", "double",
+                      P1TEST=pagedef(data_map("MAP", lines(9))))
+    assert printed.places() == [{"É": (240, 240), "B": (432, 240), "C": (240, 320)}]

@@ -179,3 +179,16 @@ def test_a_pdf_prints_page_by_page(tmp_path):
     assert printed.words() == [["PAGE-1"], ["PAGE-2"], ["PAGE-3"], []]
     assert pdf.sizes(printed.path) == [(100, 100), (100, 200), (300, 100), (300, 100)]
     assert pdf.words(printed.path)[2][0][1:] == approx(pdf.words(source)[2][0][1:], abs=0.1)
+
+
+def test_tiles_and_an_unknown_compression(tmp_path):
+    def tile(x, *items):
+        return (b"\x8C\0\xB5\x08" + afp.numbers(x, 0, width=4) + b"\xB6\x09"
+                + afp.numbers(40, 40, width=4) + b"\1" + b"".join(items) + b"\x8D\0")
+
+    tiles = (tile(0, b"\x95\2\x20\1", b"\xB7\x0B\1\0\0\0\x08\x08\x08\0", bytes(BLUE))
+             + tile(80, b"\xFE\x92\0\xC8", b"\xFF" * 200))
+    printed = one_page(tmp_path, ioca((120, 40), b"", items=tiles), ioca((8, 8), b"?", 0x84, y=99))
+    image = printed.image()
+    assert [image.getpixel((x, 20)) for x in (20, 60, 100)] == [BLUE, WHITE, BLACK]
+    assert printed.says("page 1: an image with compression X'84' is not drawn")

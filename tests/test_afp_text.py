@@ -204,3 +204,11 @@ def test_each_print_file_has_its_own_resources(tmp_path):
         own, page(afp.include("IPO", "O1SAME"), **SMALL)))
     assert printed.words() == [["ONE"], ["TWO"], ["OWN"], ["TWO"]]
     assert set(printed.sizes()) == {(960, 720)}
+
+
+def test_turned_characters_of_a_stand_in_stand_across_their_baseline(tmp_path):
+    printed = one_page(tmp_path, text(at(100, 100, "II")),
+                       fonts=[font(charset="C0H200N0", turn=90)])
+    left, top, right, bottom = printed.ink()
+    assert (top + bottom) / 2 == approx(100, abs=1) and bottom - top < 12
+    assert left > 100 and right - left == approx(80 + 0.69 * 80, abs=2)

@@ -34,6 +34,9 @@ static enum fanfold_result open_run(struct fanfold_source *source, void **state)
     run->shelf.codepage = carriage_codepage(carriage);
     run->shelf.is_utf8 = g_str_equal(codepage_name(run->shelf.codepage), "UTF-8");
     run->records = (struct records){source, carriage};
+    if (attrs_is(source->dataset->attrs, "RECFM", "TEXT") &&
+        !codepage_is_ebcdic(run->shelf.codepage))
+        run->records.spread = g_string_new(NULL);
     run->page_notes = notes_new();
     run->notes = notes_new();
     run->reader = reader_new(&run->records, &run->shelf, run->notes);
@@ -59,6 +62,8 @@ static void close_run(void *state)
     reader_free(run->reader);
     notes_free(run->notes);
     notes_free(run->page_notes);
+    if (run->records.spread)
+        g_string_free(run->records.spread, TRUE);
     carriage_free(run->records.carriage);
     font_map_free(run->shelf.font_map);
     library_free(run->shelf.library);

@@ -4,6 +4,8 @@
 
 #include <inttypes.h>
 
+#define TAB_WIDTH 8
+
 static bool source_ok(struct records *records, enum fanfold_result result, bool *ended,
                       GError **error)
 {
@@ -12,6 +14,26 @@ static bool source_ok(struct records *records, enum fanfold_result result, bool 
         return true;
     records->failure = result;
     return fail_result(error, result);
+}
+
+/* The fields of a page definition are found by their columns. */
+static void spread_tabs(struct records *records)
+{
+    struct line *line = &records->line;
+    bool is_utf8 = g_str_equal(codepage_name(carriage_codepage(records->carriage)), "UTF-8");
+    GString *spread = g_string_truncate(records->spread, 0);
+
+    for (size_t i = 0, column = 0; i < line->length; i++) {
+        uint8_t byte = line->data[i];
+        size_t width = byte == '\t' ? TAB_WIDTH - column % TAB_WIDTH : 1;
+
+        for (size_t n = 0; n < width; n++)
+            g_string_append_c(spread, byte == '\t' ? ' ' : (char)byte);
+        if (byte != '\f' && !(is_utf8 && (byte & 0xC0) == 0x80))
+            column += width;
+    }
+    line->data = (const uint8_t *)spread->str;
+    line->length = spread->len;
 }
 
 bool records_read(struct records *records, bool *ended, GError **error)
@@ -39,6 +61,9 @@ bool records_read(struct records *records, bool *ended, GError **error)
         return true;
 
     carriage_split(records->carriage, record->data, record->length, line);
+    if (records->spread && !line->structured && line->length > 0 &&
+        memchr(line->data, '\t', line->length))
+        spread_tabs(records);
     if (!line->structured)
         records->field = (struct field){FIELD_LINE, line->length, line->data, records->next};
     else if (!field_parse(line->data, line->length, records->next, &records->field, error))

@@ -9,6 +9,7 @@
 struct records {
     struct fanfold_source *source;
     struct carriage *carriage;
+    GString *spread;             /* for a text file: the latest line without its tabs; else NULL */
     uint64_t next;               /* the one to read; the caller may set it */
     struct line line;            /* the latest */
     struct field field;          /* the same: its structured field, or a FIELD_LINE */
