@@ -23,9 +23,11 @@ install_packages() {
 
     echo "Installing missing packages: ${missing[*]}" >&2
     ((EUID == 0)) || sudo=(sudo)
-    "${sudo[@]}" apt-get -qq update >&2 </dev/null
-    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o Dpkg::Use-Pty=0 install \
-        --no-install-recommends "${missing[@]}" >/dev/null </dev/null
+    if ((EUID != 0)) && ! command -v sudo >/dev/null; then
+        echo "There is no sudo. As root, run: $root/tools/install-packages ${missing[*]}" >&2
+        return 1
+    fi
+    "${sudo[@]}" "$root/tools/install-packages" "${missing[@]}" >&2 </dev/null
 }
 
 # Runs a command, and shows what it printed only if it fails.
