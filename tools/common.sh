@@ -42,7 +42,12 @@ quietly() {
 
 # Its arguments are options for a build folder that is new.
 configure() {
-    [[ -f $build/build.ninja ]] || quietly meson setup "$@" "$build" "$root"
+    if [[ ! -f $build/build.ninja ]]; then
+        quietly meson setup "$@" "$build" "$root"
+    elif [[ /var/lib/dpkg/status -nt $build/build.ninja ]]; then
+        # Test programs are left out of a build that was set up before their libraries came.
+        quietly meson setup --reconfigure "$build" "$root"
+    fi
 }
 
 compile() {
