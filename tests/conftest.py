@@ -21,7 +21,8 @@ def private_environment(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("CUPS_SERVER", str(folder / "no-cups"))
     monkeypatch.setenv("G_DEBUG", "fatal-criticals")
     monkeypatch.setenv("G_SLICE", "always-malloc")
-    report = f"log_path={folder}/report"
+    # Names for addresses cost a third of a second a process, even for a leak that is passed over.
+    report = f"log_path={folder}/report:symbolize={int(not os.environ.get('CI'))}"
     suppressions = pathlib.Path(__file__).parent / "leaks.txt"
     monkeypatch.setenv("ASAN_OPTIONS", f"{report}:verify_asan_link_order=0")
     monkeypatch.setenv("LSAN_OPTIONS", f"suppressions={suppressions}:print_suppressions=0")
@@ -61,6 +62,20 @@ def samples():
     if not os.environ.get("FANFOLD_SAMPLES"):
         pytest.skip("FANFOLD_SAMPLES is not set")
     return pathlib.Path(os.environ["FANFOLD_SAMPLES"])
+
+
+def pytest_addoption(parser):
+    parser.addoption("--spread", type=int, metavar="N",
+                     help="of each test's cases, run only N, spread evenly")
+
+
+def pytest_collection_modifyitems(config, items):
+    most = config.getoption("--spread")
+    cases = {}
+    for item in items:
+        cases.setdefault(item.nodeid.partition("[")[0], []).append(item)
+    if most:
+        items[:] = [item for each in cases.values() for item in each[::-(-len(each) // most)]]
 
 
 def pytest_unconfigure(config):

@@ -255,13 +255,6 @@ uint64_t pdf_pages_added(const struct pdf *pdf)
     return pdf_tree_pages(pdf->tree);
 }
 
-uint64_t pdf_pages_written(const struct pdf *pdf)
-{
-    const uint64_t seals = pdf_file_extent(pdf->painter.file)->seals;
-
-    return seals > 0 ? seals - 1 : 0;
-}
-
 bool pdf_finish(struct pdf *pdf, GError **error)
 {
     struct pdf_file *file = pdf->painter.file;

@@ -47,7 +47,6 @@ bool pdf_add_page(struct pdf *pdf, const struct fanfold_page *page, const struct
 bool pdf_flush(struct pdf *pdf, GError **error);
 
 uint64_t pdf_pages_added(const struct pdf *pdf);
-uint64_t pdf_pages_written(const struct pdf *pdf);
 
 /* Makes the file a whole PDF, which needs at least one page. It does not sync. */
 bool pdf_finish(struct pdf *pdf, GError **error);

@@ -120,12 +120,6 @@ int datasets_open(struct spool *spool, int64_t key, GError **error)
     return store_open_file(spool->store, key, O_RDONLY, error);
 }
 
-struct output *outputs_get(struct spool *spool, int64_t key, GError **error)
-{
-    return store_read_row(spool->store, SQL(OUTPUTS_SELECT "WHERE o.key = ?", SQL_NUMBER(key)),
-                          output_load, "the output", error);
-}
-
 static GPtrArray *read_outputs(struct spool *spool, const char *sql, int64_t key, GError **error)
 {
     return store_read_rows(spool->store, SQL(sql, SQL_NUMBER(key)), output_load,

@@ -39,7 +39,6 @@ GPtrArray *datasets_of_job(struct spool *spool, int64_t job, GError **error);
 /* A read-only descriptor for lib/blocks.h, or -1. It stays good if the data set is purged. */
 int datasets_open(struct spool *spool, int64_t key, GError **error);
 
-struct output *outputs_get(struct spool *spool, int64_t key, GError **error);
 GPtrArray *outputs_of_group(struct spool *spool, int64_t group, GError **error);
 GPtrArray *outputs_of_dataset(struct spool *spool, int64_t dataset, GError **error);
 /* Those of the job that are in no group yet. */

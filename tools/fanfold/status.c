@@ -153,6 +153,10 @@ static bool printer_line(void *context, const struct fanfold_printer_status *pri
              or_blank(printer->job_id), or_blank(printer->job_name), or_blank(page));
     if (printer->reason)
         put_line("         %s", printer->reason);
+    if (printer->pages_in_path > 0)
+        put_line("         pages not yet stacked: %" PRIu64
+                 "; more work, NPRO or `fanfold stop` runs them out",
+                 printer->pages_in_path);
     return true;
 }
 
