@@ -93,16 +93,15 @@ def test_digest_authentication(peers, tmp_path):
         return hashlib.md5(":".join(parts).encode()).hexdigest()
 
     def guard(call):
-        """RFC 2617, with a nonce that serves for only one request."""
+        """RFC 2069, with a nonce that serves for only one request."""
         given = urllib.request.parse_keqv_list(urllib.request.parse_http_list(
             call.headers.get("Authorization", "").removeprefix("Digest ")))
         nonce = f"n{len(passed)}"
-        if given and given["response"] == md5(md5("clerk", "office", "sesame"), nonce, given["nc"],
-                                              given["cnonce"], "auth", md5("POST", call.path)):
+        if given.get("response") == md5(md5("clerk", "office", "sesame"), nonce,
+                                        md5("POST", call.path)):
             passed.append(call.operation)
             return call.forward()
-        return call.answer(
-            401, WWW_Authenticate=f'Digest realm="office", nonce="{nonce}", qop="auth", opaque="o"')
+        return call.answer(401, WWW_Authenticate=f'Digest realm="office", nonce="{nonce}"')
 
     printer, passed = peers.eve(), []
     (tmp_path / "password").write_text("sesame")

@@ -33,7 +33,8 @@ def saved(data, path):
 
 def test_text_keeps_lines_columns_and_overstrikes(sink):
     full = "1" + "\n ".join(f"L{line}" for line in range(1, 67))
-    print_to(sink.uri, f"1  TITLE\n+  _____\n+  TIT\n-   TOTAL  9\n{full}\n1LAST\n", LANGUAGE="TEXT")
+    print_to(sink.uri, f"1  TITLE\n+  _____\n+  TIT\n-   TOTAL  9\n{full}\n1LAST\n",
+             LANGUAGE="TEXT")
     first, second, third, rest = sink.jobs[0].decode().split("\r\f")
     assert first == "\r  TITLE\r  TIT\r  _____\r\n\r\n\r\n   TOTAL  9"
     assert second.split("\r\n") == [f"L{line}" for line in range(1, 67)]
