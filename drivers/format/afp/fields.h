@@ -160,8 +160,8 @@ struct span {
     const struct field *first, *end;
 };
 
-#define SPAN_EACH(field, span)                                                                     \
-    for (const struct field *field = (span).first; (field) < (span).end; (field)++)
+#define SPAN_EACH(name, span)                                                                      \
+    for (const struct field *(name) = (span).first; (name) < (span).end; (name)++)
 
 /* Takes a field off the front of `rest`, or a whole object if the field is a Begin. */
 bool span_next(struct span *rest, struct span *part);

@@ -53,7 +53,7 @@ static bool read_pdf(struct picture *picture, const uint8_t *data, size_t size, 
 static bool read_image(struct picture *picture, enum fanfold_image_format format,
                        const uint8_t *data, size_t size, GError **error)
 {
-    struct image_file file;
+    struct image_file file = {0};
 
     if (format == FANFOLD_IMAGE_PNG && !image_file_png(data, size, &file))
         return fail(error, FANFOLD_BAD_DATA, "the PNG file is damaged");
