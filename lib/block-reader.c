@@ -76,6 +76,13 @@ enum fanfold_result block_read(int fd, uint64_t offset, uint8_t buffer[BLOCKS_FR
 
 /* ---- Searching ---- */
 
+#define GUESSES 4
+
+struct bounds {
+    uint64_t low, high;                /* the frames among which it is */
+    uint64_t low_record, after_record; /* the first of `low`, and of the frame after `high` or 0 */
+};
+
 static bool is_before_record(const struct block *block, uint64_t record)
 {
     return block->first_record + block->starts_split <= record;
@@ -84,6 +91,20 @@ static bool is_before_record(const struct block *block, uint64_t record)
 static bool is_before_time(const struct block *block, uint64_t time)
 {
     return block->time < (int64_t)time;
+}
+
+/* Frames mostly hold about as many records each, so the first probes go by proportion, and a
+ * search costs the same at any size. Halving bounds the cost where they do not. */
+static uint64_t next_probe(const struct bounds *bounds, uint64_t record, unsigned probes)
+{
+    if (record == 0 || probes > GUESSES || bounds->after_record <= bounds->low_record)
+        return probes == 0 ? bounds->high : (bounds->low + bounds->high + 1) / 2;
+
+    const double share = ((double)record - (double)bounds->low_record) /
+                         (double)(bounds->after_record - bounds->low_record);
+    const uint64_t frames = bounds->high + 1 - bounds->low;
+    const uint64_t guess = bounds->low + (uint64_t)(CLAMP(share, 0, 1) * (double)frames);
+    return CLAMP(guess, bounds->low + 1, bounds->high);
 }
 
 /* The last frame that starts before the target. Headers go unchecked: a damaged one only picks a
@@ -96,9 +117,10 @@ static bool find_frame(int fd, bool (*is_before)(const struct block *block, uint
     if (fstat(fd, &status) < 0)
         return fail_errno(error, "cannot read the spool");
 
-    uint64_t low = 0, high = (uint64_t)status.st_size / BLOCKS_FRAME;
-    while (low < high) {
-        const uint64_t middle = (low + high + 1) / 2;
+    struct bounds bounds = {.high = (uint64_t)status.st_size / BLOCKS_FRAME, .low_record = 1};
+    for (unsigned probes = 0; bounds.low < bounds.high; probes++) {
+        const uint64_t middle =
+            next_probe(&bounds, is_before == is_before_record ? target : 0, probes);
         uint8_t header[BLOCK_HEADER] = {0};
         const enum fanfold_result result =
             read_whole(fd, header, sizeof header, middle * BLOCKS_FRAME, error);
@@ -108,12 +130,15 @@ static bool find_frame(int fd, bool (*is_before)(const struct block *block, uint
             return false;
         decode_header(header, middle * BLOCKS_FRAME, &block);
         if (result == FANFOLD_OK && bytes_get(header, 4) == BLOCK_MAGIC &&
-            is_before(&block, target))
-            low = middle;
-        else
-            high = middle - 1;
+            is_before(&block, target)) {
+            bounds.low = middle;
+            bounds.low_record = block.first_record;
+        } else {
+            bounds.high = middle - 1;
+            bounds.after_record = block.first_record;
+        }
     }
-    *offset = low * BLOCKS_FRAME;
+    *offset = bounds.low * BLOCKS_FRAME;
     return true;
 }
 
