@@ -5,6 +5,7 @@
 #include "lib/symbols.h"
 
 #define MOST_PRIORITY 15
+#define MOST_LOG_LINES 999000000
 
 static const char job_keywords[] =
     "CLASS MSGCLASS MSGLEVEL PRTY TYPRUN UJOBCORR NOTIFY COND RESTART TIME LINES JOBRC ADDRSPC "
@@ -68,6 +69,25 @@ static void read_lines(struct plan *plan, const struct parameter *parameter)
         *items[1] && parameter_choice(plan, parameter, items[1], "WARNING CANCEL DUMP") > 0;
 }
 
+/* (SPIN,n), (SPIN,nK) or (SPIN,nM). Its other forms have no effect. */
+static void read_jeslog(struct plan *plan, const struct parameter *parameter)
+{
+    g_auto(GStrv) items = parameter_items(plan, parameter, 2);
+    char *unit;
+    const uint64_t count = g_ascii_strtoull(items[1], &unit, 10);
+    const uint64_t scale = g_str_equal(unit, "K")   ? 1000
+                           : g_str_equal(unit, "M") ? 1000000
+                                                    : !*unit;
+
+    if (parameter_choice(plan, parameter, items[0], "SPIN NOSPIN SUPPRESS") != 0 || !*items[1] ||
+        strchr(items[1], ':'))
+        return;
+    if (count > 0 && scale > 0 && count <= MOST_LOG_LINES / scale)
+        plan->log_lines = count * scale;
+    else
+        parameter_refuse(plan, parameter, "give 1 to 999M lines, as in (SPIN,5K)");
+}
+
 static void read_jobrc(struct plan *plan, const struct parameter *parameter)
 {
     g_auto(GStrv) items = parameter_items(plan, parameter, 2);
@@ -126,6 +146,8 @@ void interpret_job(struct plan *plan, GArray *parameters)
         plan->seconds = parameter_time(plan, parameter);
     if ((parameter = parameters_get(parameters, "LINES")))
         read_lines(plan, parameter);
+    if ((parameter = parameters_get(parameters, "JESLOG")))
+        read_jeslog(plan, parameter);
     if ((parameter = parameters_get(parameters, "JOBRC")))
         read_jobrc(plan, parameter);
 

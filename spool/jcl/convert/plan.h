@@ -156,7 +156,8 @@ typedef struct plan {
     bool lines_cancel;
     unsigned copies;
     bool no_log;
-    struct fanfold_attrs *attrs;    /* ACCOUNT and PROGRAMMER */
+    uint64_t log_lines;          /* JESLOG: JESMSGLG and JESYSMSG are spun off at so many; or 0 */
+    struct fanfold_attrs *attrs; /* ACCOUNT and PROGRAMMER */
     struct fanfold_attrs *defaults; /* for its SYSOUT, below all other statements */
     const char *proclib;            /* or NULL */
 

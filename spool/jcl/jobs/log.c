@@ -18,6 +18,7 @@ struct job_log {
     char msgclass;
     int64_t datasets[JES_DATASETS]; /* those that exist */
     struct writer *writers[JES_DATASETS];
+    uint64_t records[JES_DATASETS];
     GError *error;
 };
 
@@ -46,20 +47,37 @@ static struct writer *make_dataset(struct job_log *log, enum jes_dataset dataset
     return writer;
 }
 
+/* The next record then starts another part. */
+static void spin_if_full(struct job_log *log, enum jes_dataset dataset)
+{
+    const uint64_t most = log->plan ? log->plan->log_lines : 0;
+
+    if (!most || log->records[dataset] < most || !log->writers[dataset] ||
+        (dataset != JES_LOG && dataset != JES_MESSAGES))
+        return;
+    writer_close(g_steal_pointer(&log->writers[dataset]), WRITER_SPIN, first_error(log));
+    log->datasets[dataset] = 0;
+    log->records[dataset] = 0;
+}
+
 static void put_record(struct job_log *log, enum jes_dataset dataset, const char *indent,
                        const char *text, size_t length)
 {
+    if (log->datasets[dataset] && !log->writers[dataset])
+        log->writers[dataset] =
+            writer_reopen(log->jcl->spool, log->datasets[dataset], first_error(log));
+    spin_if_full(log, dataset);
+
     bool first = !log->datasets[dataset];
     g_autofree char *record =
         g_strdup_printf("%c%s%.*s", first ? '1' : ' ', indent, (int)length, text);
 
-    if (!log->writers[dataset])
-        log->writers[dataset] =
-            first ? make_dataset(log, dataset)
-                  : writer_reopen(log->jcl->spool, log->datasets[dataset], first_error(log));
+    if (first)
+        log->writers[dataset] = make_dataset(log, dataset);
     if (!log->writers[dataset])
         return;
     log->datasets[dataset] = writer_dataset(log->writers[dataset]);
+    log->records[dataset]++;
     writer_put(log->writers[dataset], record, strlen(record), first_error(log));
 }
 
@@ -153,8 +171,10 @@ struct job_log *job_log_open(struct jcl *jcl, const struct job *job, const struc
 
         for (int kind = 0; kind < JES_DATASETS; kind++)
             if (dataset->sysout && dataset->open && !log->datasets[kind] &&
-                attrs_is(dataset->attrs, "DDNAME", ddnames[kind]))
+                attrs_is(dataset->attrs, "DDNAME", ddnames[kind])) {
                 log->datasets[kind] = dataset->key;
+                log->records[kind] = dataset->records;
+            }
     }
     if (!log->datasets[JES_LOG])
         put_heading(log);
