@@ -154,8 +154,9 @@ static void flush_dataset(void *handle, void *value, void *unused)
 {
     struct open_dataset *dataset = value;
 
-    if (dataset->unflushed && !dataset->failure)
-        writer_flush(dataset->writer, &dataset->failure);
+    /* What was put before a refusal, such as OUTLIM's, is to be seen too. */
+    if (dataset->unflushed)
+        writer_flush(dataset->writer, dataset->failure ? NULL : &dataset->failure);
     dataset->unflushed = false;
 }
 
