@@ -51,9 +51,12 @@ def test_another_user_can_do_nothing_with_the_output(place):
     for arguments in (["browse", job_id], ["browse", token], ["browse", job_id, "NOSUCH"],
                       ["browse", "SYSLOG"], ["status", job_id], ["status", token], ["hold", job_id],
                       ["purge", job_id], ["console", f"$TO {job_id},Q=A"], ["stop", "PRT1"],
-                      ["console", "$ADD PRT2,DRIVER=1403"], ["trace"]):
+                      ["console", "$ADD PRT2,DRIVER=1403"], ["trace"],
+                      ["take", job_id], ["take", "--class", "Z", "--then", "purge"],
+                      ["writer", "--job", job_id, "--file", "-", "--once"]):
         result = call(OTHER, *arguments)
         assert result.returncode == 1 and "SECRET" not in result.stdout, arguments
+    assert call(OTHER, "writer", "--class", "*", "--file", "-", "--once").stdout == ""
     assert server.job(job_id) == before and server.printer()["state"] != "DRAINED"
     server.wait_for_log(f"{OTHER} may not read FANFOLD.DAEMON.PAY.{job_id}")
 

@@ -97,6 +97,85 @@ def test_syslog_is_joined_over_restarts(serve):
     wait_for(lambda: server.run("browse", "SYSA.SYSLOG.SYSTEM").stdout.count("is ready") == 2)
 
 
+def test_a_program_that_dies_leaves_its_records_marked_incomplete(serve):
+    server = serve("")
+    with subprocess.Popen([FANFOLD, "submit", "-"], stdin=subprocess.PIPE, env=on(server)) as writer:
+        writer.stdin.write(b"last words\n")
+        writer.stdin.flush()
+        job_id = wait_for(lambda: server.status()["jobs"])[0]["id"]
+        wait_for(lambda: server.run("browse", job_id).stdout)
+        writer.kill()
+    wait_for(lambda: server.job(job_id)["state"] == "OUTPUT")
+    assert server.job(job_id)["datasets"][0]["incomplete"]
+    assert server.run("browse", job_id).stdout == "last words\n"
+
+
+def test_a_second_spool_is_a_subsystem_of_its_own(serve):
+    servers = {text: serve("") for text in ("primary\n", "secondary\n")}
+    (job_id,) = {server.submit(input=text) for text, server in servers.items()}
+    for text, server in servers.items():
+        assert server.run("browse", job_id, env=on(servers["primary\n"])).stdout == text
+    token = servers["primary\n"].job(job_id)["datasets"][0]["token"]
+    refused = servers["secondary\n"].run("browse", token, check=False)
+    assert refused.returncode == 1 and not refused.stdout
+
+
+def test_spun_parts_of_the_job_logs_are_joined(serve):
+    server = serve("")
+    steps = "".join(f"//S{n} EXEC PGM=IEFBR14\n" for n in range(8))
+
+    def logs(jeslog):
+        deck = f"//LOGS JOB MSGCLASS=A,JESLOG={jeslog}\n{steps}"
+        job_id = server.run("jcl", "--wait", "-", input=deck).stdout.split()[0]
+        assert server.run("browse", f"*.LOGS.{job_id}.JCL").stdout == deck
+        for name in "JESMSGLG", "JESYSMSG":
+            text = server.run("browse", f"*.LOGS.{job_id}.{name}").stdout
+            yield ([each["records"] for each in server.job(job_id)["datasets"]
+                    if each["ddname"] == name], re.sub(r"\d+", "9", text).split())
+
+    for (parts, joined), ((records,), whole) in zip(logs("(SPIN,4)"), logs("NOSPIN")):
+        assert len(parts) > 1 and set(parts[:-1]) == {4} and sum(parts) == records
+        assert joined == whole
+    assert "1 to 999M lines" in server.run("jcl", "-", check=False,
+                                           input=f"//A JOB JESLOG=(SPIN,5X)\n{steps}").stderr
+
+
+def test_browse_goes_on_past_damage(serve):
+    server = serve("")
+    job_id = server.submit(input="".join(f"line {n}\n" for n in range(30000)))
+    path = max((each for each in server.spool.rglob("*")
+                if each.is_file() and each.read_bytes()[:3] == b"FFB"), key=os.path.getsize)
+    with open(path, "r+b") as file:
+        file.seek(100000)
+        file.write(b"damage")
+    result = server.run("browse", job_id, check=False)
+    lines = result.stdout.splitlines()
+    assert result.returncode == 1 and "damaged" in result.stderr
+    assert (lines[0], lines[-1]) == ("line 0", "line 29999") and 20000 < len(lines) < 30000
+
+
+def test_take_selects_and_disposes(serve, tmp_path):
+    server = serve("")
+    (tmp_path / "first").write_text("1\n")
+    job_id = server.submit("--class", "X", "--hold", "yes", tmp_path / "first", input="2\n")
+    datasets = server.job(job_id)["datasets"]
+
+    def take(*arguments):
+        taken = server.run("take", *arguments, check=False).stdout.splitlines()
+        return taken, [(each["class"], each["state"]) for each in server.job(job_id)["groups"]]
+
+    lines = [f"{each['token']} {each['dsname']}" for each in datasets]
+    assert take("--class", "X", "--then", "purge") == ([], [("X", "HELD")])
+    assert take("--class", "X", "--held") == (lines, [("X", "HELD")])
+    assert take(datasets[0]["token"], "--held", "--then", "purge") == (lines[:1], [("X", "HELD")])
+    with subprocess.Popen([FANFOLD, "take", "--class", "Y", "--wait"], env=on(server), text=True,
+                          stdout=subprocess.PIPE) as waiter:
+        take(job_id, "--held", "--then", "release", "--set", "class=Y")
+        assert waiter.stdout.read().splitlines() == lines[1:]
+    assert take(job_id, "--then", "hold") == (lines[1:], [("Y", "HELD")])
+    assert server.run("take", "--then", "purge", check=False).returncode == 2
+
+
 def test_events_tell_the_life_of_a_data_set(serve):
     server = serve(PRINTER)
     with subprocess.Popen([FANFOLD, "events"], env=on(server), text=True, stdout=subprocess.PIPE,

@@ -332,6 +332,64 @@ static void a_slow_listener(void **state)
     fanfold_listener_close(listener);
 }
 
+static void spinning_and_limits(void **state)
+{
+    struct fanfold_job *job = begin("JOBNAME=LONG");
+    struct fanfold_sysout *spun, *limited;
+
+    OK(fanfold_sysout_open(job, attrs_of("DDNAME=SPUN"), &spun));
+    OK(fanfold_sysout_open(job, attrs_of("DDNAME=SHORT OUTLIM=2"), &limited));
+
+    const struct fanfold_token token = *fanfold_sysout_token(limited);
+    put(spun, "early");
+    OK(fanfold_sysout_spin(spun));
+    expect_jobs(FILTER(.state = "ACTIVE", .group_state = "READY"), FANFOLD_STATUS_DATASETS,
+                "LONG,SPUN");
+    put(limited, "1|2");
+
+    const enum fanfold_result result = fanfold_sysout_put(limited, "3", 1);
+    assert_int_equal(result == FANFOLD_OK ? fanfold_sysout_sync(limited) : result, FANFOLD_LIMIT);
+
+    struct fanfold_browse *browse = open_browse(REQUEST(&token));
+    expect(browse, "1");
+    expect(browse, "2");
+    fanfold_browse_close(browse);
+    fanfold_job_discard(job);
+    expect_jobs(NULL, FANFOLD_STATUS_DATASETS, "LONG,SPUN");
+}
+
+static void giving_back_is_announced(void **state)
+{
+    const struct {
+        enum fanfold_disposition disposition;
+        enum fanfold_event_kind kind;
+    } cases[] = {
+        {FANFOLD_OUTPUT_KEEP, FANFOLD_EVENT_NOT_PROCESSED},
+        {FANFOLD_OUTPUT_HOLD, FANFOLD_EVENT_NOT_PROCESSED_HELD},
+        {FANFOLD_OUTPUT_FAILED, FANFOLD_EVENT_ERROR},
+        {FANFOLD_OUTPUT_PURGE, FANFOLD_EVENT_PURGED},
+    };
+    struct fanfold_selector *selector;
+    struct fanfold_listener *listener;
+    const struct fanfold_event *event;
+
+    OK(fanfold_selector_open(client, "ONE", &selector));
+    OK(fanfold_listen(client, FANFOLD_LISTEN_OUTPUT, &listener));
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        const struct fanfold_token token = spool("JOBNAME=ANY", "1");
+
+        expect_selected(selector, FILTER(.token = &token), 0, "ANY:A/SELECTED,SYSPRINT");
+        OK(fanfold_dispose(selector, cases[i].disposition, NULL, "why"));
+        do
+            OK(fanfold_listener_next(listener, 60000, &event));
+        while (event->kind <= FANFOLD_EVENT_SELECTED);
+        assert_int_equal(event->kind, cases[i].kind);
+        assert_int_equal(fanfold_token_compare(event->token, &token), 0);
+    }
+    fanfold_listener_close(listener);
+    fanfold_selector_close(selector);
+}
+
 static void *write_and_read(void *number)
 {
     g_autofree char *text = g_strdup_printf("thread %d", GPOINTER_TO_INT(number));
@@ -379,6 +437,8 @@ int main(int argc, char **argv)
         cmocka_unit_test(selecting),
         cmocka_unit_test(selecting_by_token_and_quietly),
         cmocka_unit_test(a_slow_listener),
+        cmocka_unit_test(spinning_and_limits),
+        cmocka_unit_test(giving_back_is_announced),
         cmocka_unit_test(many_threads),
         cmocka_unit_test(dying_while_selecting),
     };

@@ -34,6 +34,7 @@ static const struct command commands[] = {
     {"trace", "[PRTn...]", "Watch the FSI calls of running printers", trace_run},
     {"browse", "JOBID [DDNAME] | DSNAME", "Show a data set's records", browse_run},
     {"events", "", "Print what happens on the spool, as lines of JSON", events_run},
+    {"take", "[JOBID]", "Select a group of output, and keep, hold, reroute or purge it", take_run},
     {"writer", "", "Take output off the spool, into files or a command", writer_run},
     {"drivers", "[NAME|PATH...]", "List drivers and their parameters, or find printers",
      drivers_run},

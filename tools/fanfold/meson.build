@@ -20,6 +20,7 @@ command_sources = files(
   'status.c',
   'submit.c',
   'symbol.c',
+  'take.c',
   'trace.c',
   'words.c',
   'writer/criteria.c',
