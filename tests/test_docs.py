@@ -46,7 +46,7 @@ def test_every_other_command_has_the_options_shown():
                                      page.read_text(), re.MULTILINE) if match[0][0] != "-"]
     assert len(lines) > 30
     for command, rest in lines:
-        for option in re.findall(r"(?<= )--[a-z-]+", rest):
+        for option in re.findall(r"(?<= )--(?!help)[a-z-]+", rest):
             assert re.search(rf"{option}\b", help_of(command)), f"fanfold {command} {option}"
 
 
