@@ -99,7 +99,8 @@ def test_syslog_is_joined_over_restarts(serve):
 
 def test_a_program_that_dies_leaves_its_records_marked_incomplete(serve):
     server = serve("")
-    with subprocess.Popen([FANFOLD, "submit", "-"], stdin=subprocess.PIPE, env=on(server)) as writer:
+    with subprocess.Popen([FANFOLD, "submit", "-"], stdin=subprocess.PIPE,
+                          env=on(server)) as writer:
         writer.stdin.write(b"last words\n")
         writer.stdin.flush()
         job_id = wait_for(lambda: server.status()["jobs"])[0]["id"]
@@ -188,7 +189,8 @@ def test_events_tell_the_life_of_a_data_set(serve):
         listener.terminate()
 
     names = [each["event"] for each in events if each["job"] == job_id]
-    wanted = ["job_created", "queued", "selected", "checkpoint", "processed", "purged", "job_purged"]
+    wanted = ["job_created", "queued", "selected", "checkpoint", "processed", "purged",
+              "job_purged"]
     assert list(dict.fromkeys(name for name in names if name in wanted)) == wanted
     last = [each for each in events if each["event"] == "checkpoint"][-1]
     assert last["printer"] == "PRT1" and (last["page"], last["copy"]) in [(6, 0), (6, 1), (0, 1)]

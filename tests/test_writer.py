@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-from harness import FANFOLD, PATIENCE, ROOT, compile_c, listing, need, run, wait_for
+from harness import FANFOLD, PATIENCE, ROOT, afp, compile_c, listing, need, run, wait_for
 
 ASA = "1TOP\n0TWO\n+___\n-END\n"
 MACHINE = [(0x8B, ""), (0x11, "TOP"), (0x01, "TWO"), (0x19, "___"), (0x13, ""), (0x89, "END")]
@@ -169,6 +169,18 @@ def test_what_is_lost_is_counted(server):
     assert "cut to --lrecl 6: 1" in result.stderr and "replaced: 1" in result.stderr
 
 
+def test_afp_goes_only_into_records_that_can_hold_it(server):
+    document = afp.duplex_document(2)
+    job_id = server.submit("--class", "X", input=document)
+    assert "needs a writer with --recfm VBM" in write(server, "--file", "-", check=False).stderr
+    server.run("release", job_id)
+    data, fields = written(server, "--recfm", "VBM"), b""
+    while data:
+        fields += data[4:5 + int.from_bytes(data[5:7], "big")]
+        data = data[int.from_bytes(data[:2], "big"):]
+    assert fields == document
+
+
 def test_printer_separators(server, tmp_path):
     (tmp_path / "more").write_text("1MORE\n")
     submit(server, "--jobname", "HHHHHHHH", tmp_path / "more")
@@ -250,7 +262,8 @@ def test_a_killed_writer_loses_nothing_and_leaves_no_half_file(server):
 
 
 @pytest.mark.parametrize("certify, steps", [
-    ([], ["fdatasync", "rename", "fsync", "dispose"]), (["--certify", "no"], ["rename", "dispose"])])
+    ([], ["fdatasync", "rename", "fsync", "dispose"]),
+    (["--certify", "no"], ["rename", "dispose"])])
 def test_certify_syncs_before_the_purge(server, tmp_path, certify, steps):
     submit(server)
     # The leak checker cannot work under a tracer.
@@ -267,7 +280,8 @@ def test_wrong_usage_takes_nothing(server):
     job_id = submit(server)
     for options in ([], ["--dir", "a", "--file", "b"], ["--file", "-", "--class", ""],
                     ["--file", "-", "--cc", "machine"], ["--file", "-", "--recfm", "VBS"],
-                    ["--file", "-", "--recfm", "VA", "--lrecl", 5], ["--file", "-", "--certify", 2]):
+                    ["--file", "-", "--recfm", "VA", "--lrecl", 5],
+                    ["--file", "-", "--certify", 2]):
         assert write(server, *options, check=False).returncode == 2, options
     for options in (["--routine", "nosuch.so"], ["--selection", "nosuch"], ["--job", "JOB09999"]):
         assert write(server, "--file", "-", *options, check=False).returncode == 1, options

@@ -135,7 +135,9 @@ enum fanfold_result work_next(struct work *work, const struct fanfold_filter *fi
     struct taken taken[WORK_MOST_GROUPS] = {0};
     const enum fanfold_result result = take(work, 0, filter, &taken[0].job);
 
-    if (result == FANFOLD_PENDING || !succeeded(result, error))
+    if (result != FANFOLD_OK && result != FANFOLD_PENDING)
+        fail_result(error, result);
+    if (result != FANFOLD_OK)
         return result;
 
     const size_t count = work->target.folder ? take_rest_of_job(work, *filter, taken) : 1;
