@@ -120,7 +120,7 @@ def test_selection_changes_while_it_runs(server, tmp_path):
         server.stop()
         wait_to_hear("waiting for it")
         server.start()
-        modify("CLASS=X", "XWTR takes CLASS=X")
+        modify('CLASS="X" # again', "XWTR takes CLASS=X")
         server.wait_for_purge(x)
         assert "another writer" in write(server, "--file", out, check=False).stderr
         writer.terminate()

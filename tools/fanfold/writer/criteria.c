@@ -33,7 +33,7 @@ static bool read_line(struct fanfold_filter *filter, char *line)
     *value++ = '\0';
     for (size_t i = 0; i < G_N_ELEMENTS(criteria); i++) {
         if (g_ascii_strcasecmp(g_strstrip(line), criteria[i].keyword) == 0) {
-            set(filter, i, g_strstrip(g_strdelimit(value, "()", ' ')));
+            set(filter, i, g_strstrip(g_strdelimit(value, "()'\"", ' ')));
             return !strchr(value, '=');
         }
     }
@@ -46,7 +46,10 @@ static bool read_file(struct fanfold_filter *filter, const char *path, GError **
 
     for (size_t i = 0; lines && lines[i]; i++) {
         char *line = g_strstrip(lines[i]);
+        char *comment = strstr(line, " #"); /* with no blank before it, # may be part of a name */
 
+        if (comment)
+            *comment = '\0';
         if (*line && *line != '#' && !read_line(filter, line))
             return fail(error, FANFOLD_INVALID,
                         "%s, line %zu: expected one of CLASS=, JOB=, JOBNAME=, OWNER=, DEST=, "
