@@ -1,11 +1,9 @@
 """fanfold check-driver and fanfold drivers, and the examples as an author would build them."""
 
-import os
-import shlex
-
 import pytest
 
-from harness import BUILD, ROOT, compile_c, fanfold, need, run, sanitizer
+from harness import BUILD, ROOT, compile_c, fanfold, need, run
+from harness.installation import Installation
 from harness.jes import plugin
 
 EXAMPLES = ROOT / "drivers" / "example"
@@ -110,14 +108,9 @@ def test_discovered_printers_are_ready_configuration(serve, tmp_path):
 
 
 def test_examples_build_outside_the_tree_against_the_installed_headers(tmp_path):
-    run("meson", "install", "-C", BUILD, "--no-rebuild", "--quiet", "--destdir", tmp_path / "root")
-    [description] = tmp_path.glob("root/**/fanfold-driver.pc")
-    [command] = tmp_path.glob("root/**/bin/fanfold")
-    environment = {**os.environ, "PKG_CONFIG_PATH": str(description.parent)}
-    flags = shlex.split(run("pkg-config", f"--define-variable=prefix={command.parents[1]}",
-                            "--cflags", "--libs", "fanfold-driver", env=environment).stdout)
-    flags += [f"-fsanitize={sanitizer()}"] if sanitizer() else []
-    sources = sorted(tmp_path.glob("root/**/doc/fanfold/examples/example*.c"))
+    installed = Installation(tmp_path / "root")
+    command, flags = installed.command, installed.flags("fanfold-driver")
+    sources = sorted(installed.prefix.glob("share/doc/fanfold/examples/example*.c"))
     assert len(sources) == 2
     for source in sources:
         run("cc", "-Wall", "-Werror", "-shared", "-fPIC", source, "-o", "mine.so", *flags,

@@ -1,0 +1,22 @@
+"""The build under test, installed into a folder."""
+
+import os
+import shlex
+
+from . import BUILD, run, sanitizer
+
+
+class Installation:
+    def __init__(self, root):
+        run("meson", "install", "-C", BUILD, "--no-rebuild", "--quiet", "--destdir", root,
+            umask=0o022)
+        self.root = root
+        [self.command] = root.glob("**/bin/fanfold")
+        self.prefix = self.command.parents[1]
+
+    def flags(self, package):
+        """What a compiler needs to build on the pkg-config package."""
+        [description] = self.root.glob(f"**/{package}.pc")
+        flags = run("pkg-config", f"--define-variable=prefix={self.prefix}", "--cflags", "--libs",
+                    package, env=os.environ | {"PKG_CONFIG_PATH": str(description.parent)}).stdout
+        return shlex.split(flags) + ([f"-fsanitize={sanitizer()}"] if sanitizer() else [])
