@@ -15,16 +15,19 @@ static char *to_utf8(const char *data, size_t size)
 {
     if (g_str_has_prefix(data, "\xFF\xFE") || g_str_has_prefix(data, "\xFE\xFF"))
         return g_convert(data, size, "UTF-8", "UTF-16", NULL, NULL, NULL);
-    if (g_utf8_validate_len(data, size, NULL))
-        return g_strdup(data + (g_str_has_prefix(data, BYTE_ORDER_MARK) ? 3 : 0));
 
     const struct codepage *windows = codepage_find("WINDOWS-1252", NULL);
     if (!windows || memchr(data, 0, size))
         return NULL;
 
+    /* Only what is not UTF-8 is taken as Windows-1252, so one stray byte spoils nothing else. */
     GString *text = g_string_new(NULL);
-    codepage_decode(windows, (const uint8_t *)data, size, text);
-    return g_string_free(text, FALSE);
+    const char *rest = data + (g_str_has_prefix(data, BYTE_ORDER_MARK) ? 3 : 0), *stray;
+    for (; !g_utf8_validate(rest, -1, &stray); rest = stray + 1) {
+        g_string_append_len(text, rest, stray - rest);
+        codepage_decode(windows, (const uint8_t *)stray, 1, text);
+    }
+    return g_string_free(g_string_append(text, rest), FALSE);
 }
 
 static GStrv split_lines(const char *text)

@@ -51,11 +51,15 @@ class Submitter(threading.Thread):
 
 
 def kill_something(server, chance):
-    pids = [each["fss_pid"] for each in server.status()["printers"] if each["fss_pid"]]
-    victim = chance.choice(["server", "fss", "both"] if pids else ["server", "both"])
+    def running():
+        return [each["fss_pid"] for each in server.status()["printers"] if each["fss_pid"]]
+
+    victim = chance.choice(["server", "fss", "both"])
+    pid = chance.choice(wait_for(running))
     time.sleep(chance.uniform(0, 0.2))
     if victim == "fss":
-        os.kill(chance.choice(pids), signal.SIGKILL)
+        os.kill(pid, signal.SIGKILL)
+        wait_for(lambda: pid not in running())
     else:
         server.kill(alone=victim == "server")
         server.start()

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from harness import FANFOLD, afp, fanfold, listing, pdf, wait_for
+from harness import FANFOLD, afp, fanfold, listing, pdf, run, wait_for
 
 
 @pytest.fixture
@@ -97,3 +97,9 @@ def test_every_command_has_help():
     for command in commands:
         assert f"fanfold {command} " in fanfold(command, "--help").stdout
     assert "did you mean print" in fanfold("pirnt", check=False).stderr
+
+
+def test_a_stray_byte_in_the_configuration_spoils_nothing_else(folder):
+    (folder / "site.conf").write_bytes(b"# \xe9\n" + "PRINTDEF TITLE=Caf\u00e9".encode())
+    fanfold("print", "report.txt", "--config", "site.conf", "-o", "out.pdf")
+    assert "Caf\u00e9" in run("pdfinfo", "out.pdf").stdout
