@@ -43,6 +43,7 @@ public_sources = files(
   'client/browse-parts.c',
   'client/browse.c',
   'client/connection.c',
+  'client/credentials.c',
   'client/events.c',
   'client/reader.c',
   'client/rows.c',

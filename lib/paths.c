@@ -8,6 +8,7 @@
 /* Where the build tree has each program. */
 static const char *const built_programs[][2] = {
     {"fanfold-server", "spool"},
+    {"fanfold-web.so", "spool/web"},
     {"fanfold-fss", "fss"},
     {"fanfold-check-driver", "tools/check-driver"},
 };

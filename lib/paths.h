@@ -4,7 +4,7 @@
 
 #include <glib.h>
 
-/* "fanfold-server", "fanfold-fss" or "fanfold-check-driver". */
+/* "fanfold-server", its module "fanfold-web.so", "fanfold-fss" or "fanfold-check-driver". */
 char *paths_program(const char *name);
 
 /* The folder that has the `fanfold` command. */

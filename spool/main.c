@@ -11,6 +11,7 @@
 #include "spool/net/net.h"
 #include "spool/queue/lifecycle.h"
 #include "spool/service/service.h"
+#include "spool/web/web.h"
 
 #include <glib-unix.h>
 #include <locale.h>
@@ -21,8 +22,9 @@
 /* In the order of starting. They stop in the other. Hercules comes last, as it never sends
  * twice: nothing may fail once it is connected. */
 static const struct server_part *const parts[] = {
-    &log_part, &spool_part,   &access_part,  &console_part, &recovery_part,  &syslog_part,
-    &jcl_part, &devices_part, &service_part, &lpd_part,     &hotfolder_part, &hercules_part,
+    &log_part,       &spool_part, &access_part,   &console_part, &recovery_part,
+    &syslog_part,    &jcl_part,   &devices_part,  &service_part, &lpd_part,
+    &hotfolder_part, &web_part,   &hercules_part,
 };
 
 struct options {

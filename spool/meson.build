@@ -40,6 +40,9 @@ endforeach
 
 executable('fanfold-server', 'main.c', server_sources,
   dependencies: server_deps,
+  # For the web module.
+  export_dynamic: true,
+  c_args: '-fvisibility=default',
   install: true,
   install_dir: program_dir,
   install_rpath: program_rpath,

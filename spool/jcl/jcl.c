@@ -76,8 +76,8 @@ GPtrArray *jcl_submit(struct jcl *jcl, const struct caller *caller, const struct
 
     g_autoptr(FanfoldAttrs) hints = reader_hints(deck->attrs);
     g_autoptr(Records) records = records_new(deck->name, hints, &reader_sink, reader);
-    if (!records_feed(records, deck->data, deck->size, error) || !records_finish(records, error) ||
-        !reader_finish(reader, error) || !reader_check_file(reader, error))
+    if (!records_file(records, deck->fd, error) || !reader_finish(reader, error) ||
+        !reader_check_file(reader, error))
         return NULL;
     return g_steal_pointer(&jobs);
 }

@@ -11,9 +11,8 @@ extern const struct server_part jcl_part;
 extern const struct request_type jcl_requests[];
 
 struct jcl_deck {
-    const char *name; /* for messages */
-    const void *data;
-    size_t size;
+    const char *name;                  /* for messages */
+    int fd;                            /* a file, which is read from its start */
     const struct fanfold_attrs *attrs; /* ENCODING, RECFM and LRECL, or NULL: detected */
     char msgclass;                     /* for jobs that name none, or 0 */
     /* Names to values, or NULL. JCL symbols, SYS_CORR_USRDATA and SYS_JOB_NOTIFY. */

@@ -14,6 +14,20 @@ const char *group_state_name(const struct group *group)
     return group->selected_by ? "SELECTED" : group_is_ready(group) ? "READY" : "HELD";
 }
 
+char *group_explain(struct devices *devices, const struct group *group)
+{
+    if (group->selected_by)
+        return NULL;
+    if (group->hold != HOLD_NONE)
+        return g_strdup(group->reason ? group->reason : "held by an operator");
+    if (group->job_held)
+        return g_strdup("its job is held");
+    if (!group_is_ready(group))
+        return g_strdup_printf("OUTDISP=%s; `fanfold release %s` prints it",
+                               disposition_name(group->disposition), group->job_id);
+    return devices_explain(devices, group);
+}
+
 bool filter_takes_job(const struct fanfold_filter *filter, const struct job *job)
 {
     char id[sizeof job->id];
@@ -53,6 +67,33 @@ static struct message *row_of(const char *type, const struct member *members, co
 
     fields_put(row, members, status);
     return row;
+}
+
+struct message *describe_printer(const struct server *server, const struct caller *caller,
+                                 const struct printer_view *view)
+{
+    g_autoptr(Job) job =
+        view->job_id && !caller->is_operator ? jobs_find(server->spool, view->job_id, NULL) : NULL;
+    const bool shows_job =
+        caller->is_operator || (job && access_shows(server->access, caller, job));
+    const struct fanfold_printer_status status = {
+        .name = view->name,
+        .driver = view->driver,
+        .classes = view->classes,
+        .forms = view->forms,
+        .state = view->state,
+        .reason = view->reason,
+        .job_id = view->job_id,
+        .job_name = shows_job ? view->job_name : NULL,
+        .owner = shows_job ? view->owner : NULL,
+        .page = view->page,
+        .pages = view->pages,
+        .copy = view->copy,
+        .pages_in_path = view->pages_in_path,
+        .fss_pid = view->fss_pid,
+    };
+
+    return row_of("printer", printer_members, &status);
 }
 
 struct message *describe_job(const struct spool *spool, const struct job *job,

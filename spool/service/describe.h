@@ -2,12 +2,15 @@
 #pragma once
 
 #include "lib/wire.h"
-#include "spool/queue/groups.h"
+#include "spool/access.h"
+#include "spool/devices/devices.h"
 
 #include <fanfold/status.h>
 
 /* READY, SELECTED or HELD. */
 const char *group_state_name(const struct group *group);
+/* Why it is held, or why no printer will select it; else NULL. */
+char *group_explain(struct devices *devices, const struct group *group);
 
 bool filter_takes_job(const struct fanfold_filter *filter, const struct job *job);
 /* By what all groups of one set-up share; and by the rest. */
@@ -17,6 +20,8 @@ bool filter_takes_group(const struct fanfold_filter *filter, const struct group 
 bool filter_is_on_output(const struct fanfold_filter *filter);
 
 /* Each gives a row. `attrs`, `reason` and `group` may be NULL. */
+struct message *describe_printer(const struct server *server, const struct caller *caller,
+                                 const struct printer_view *view);
 struct message *describe_job(const struct spool *spool, const struct job *job,
                              const struct fanfold_attrs *attrs);
 struct message *describe_group(const struct group *group, const char *reason);

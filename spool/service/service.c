@@ -3,6 +3,7 @@
 #include "lib/io.h"
 #include "spool/console/console.h"
 #include "spool/jcl/jcl.h"
+#include "spool/web/credentials.h"
 
 #include <errno.h>
 #include <stdatomic.h>
@@ -49,7 +50,7 @@ static const struct request_type command_requests[] = {{"command", run_command},
 
 static const struct request_type *const request_tables[] = {
     session_requests, browse_requests,  select_requests,  sysout_requests, status_requests,
-    event_requests,   command_requests, console_requests, jcl_requests,
+    event_requests,   command_requests, console_requests, jcl_requests,    credential_requests,
 };
 
 static const struct request_type *find_type(const struct message *request)

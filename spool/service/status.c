@@ -23,57 +23,18 @@ static void send_row(const struct query *query, struct message *row)
     message_free(row);
 }
 
-static bool may_know_job(struct session *session, const char *id)
-{
-    g_autoptr(Job) job = id ? jobs_find(session->server->spool, id, NULL) : NULL;
-
-    return job && access_shows(session->server->access, session->caller, job);
-}
-
 static bool list_printers(struct session *session, struct message *request, struct message *reply,
                           GError **error)
 {
     g_autoptr(GPtrArray) printers = devices_list(session->server->devices);
 
     for (unsigned i = 0; i < printers->len; i++) {
-        const struct printer_view *view = printers->pdata[i];
-        const bool shows_job = session->caller->is_operator || may_know_job(session, view->job_id);
-        const struct fanfold_printer_status status = {
-            .name = view->name,
-            .driver = view->driver,
-            .classes = view->classes,
-            .forms = view->forms,
-            .state = view->state,
-            .reason = view->reason,
-            .job_id = view->job_id,
-            .job_name = shows_job ? view->job_name : NULL,
-            .owner = shows_job ? view->owner : NULL,
-            .page = view->page,
-            .pages = view->pages,
-            .copy = view->copy,
-            .pages_in_path = view->pages_in_path,
-            .fss_pid = view->fss_pid,
-        };
-        g_autoptr(Message) row = message_new("printer");
+        g_autoptr(Message) row =
+            describe_printer(session->server, session->caller, printers->pdata[i]);
 
-        fields_put(row, printer_members, &status);
         link_send(session->link, row, NULL);
     }
     return true;
-}
-
-static char *explain(const struct query *query, const struct group *group)
-{
-    if (group->selected_by)
-        return NULL;
-    if (group->hold != HOLD_NONE)
-        return g_strdup(group->reason ? group->reason : "held by an operator");
-    if (group->job_held)
-        return g_strdup("its job is held");
-    if (!group_is_ready(group))
-        return g_strdup_printf("OUTDISP=%s; `fanfold release %s` prints it",
-                               disposition_name(group->disposition), group->job_id);
-    return devices_explain(query->session->server->devices, group);
 }
 
 /* The data set's first output that is in one of `groups`, or else in none yet. */
@@ -126,7 +87,7 @@ static bool send_job(const struct query *query, const struct job *job, GError **
             continue;
         g_hash_table_insert(taken, &group->key, group);
         if (query->detail & FANFOLD_STATUS_GROUPS) {
-            g_autofree char *reason = explain(query, group);
+            g_autofree char *reason = group_explain(query->session->server->devices, group);
 
             send_row(query, describe_group(group, reason));
         }

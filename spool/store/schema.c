@@ -55,6 +55,10 @@ const char schema_sql[] =
     "  DELETE FROM jcl_jobs WHERE job = old.key; DELETE FROM jcl_members WHERE job = old.key;"
     "  DELETE FROM jcl_steps WHERE job = old.key; END;"
 
+    /* HTTP tokens, by their SHA-256. */
+    "CREATE TABLE credentials (hash TEXT PRIMARY KEY, user TEXT, label TEXT, created INTEGER,"
+    "  expires INTEGER) WITHOUT ROWID;"
+
     /* A type 6 record for each data set printed. */
     "CREATE TABLE accounting (key INTEGER PRIMARY KEY AUTOINCREMENT, ended INTEGER,"
     "  started INTEGER, submitted INTEGER, job_id TEXT, job_name TEXT, owner TEXT, account TEXT,"

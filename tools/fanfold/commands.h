@@ -18,6 +18,7 @@ command_function status_run;
 command_function submit_run;
 command_function symbol_run;
 command_function take_run;
+command_function token_run;
 command_function trace_run;
 command_function words_run;
 command_function writer_run;

@@ -31,6 +31,7 @@ static const struct command commands[] = {
     {"purge", "JOBID...", "Take a job and its output off the spool ($P)", words_run},
     {"accounting", "[JOBID]", "Show what has been printed, as a table, JSON or CSV",
      accounting_run},
+    {"token", "[USER]", "Make, list or revoke a token for the web console and Zowe", token_run},
     {"trace", "[PRTn...]", "Watch the FSI calls of running printers", trace_run},
     {"browse", "JOBID [DDNAME] | DSNAME", "Show a data set's records", browse_run},
     {"events", "", "Print what happens on the spool, as lines of JSON", events_run},

@@ -5,6 +5,7 @@
 #include "tools/fanfold/print-output.h"
 #include "tools/fanfold/print-server.h"
 #include "tools/fanfold/progress.h"
+#include "tools/fanfold/stored.h"
 
 #include <fanfold/events.h>
 #include <fanfold/fsi.h>
@@ -17,6 +18,7 @@ typedef struct print_options {
     char *output, *printer, *uri, *config;
     GStrv parameters, resources;
     gboolean separators;
+    gint64 stored;
     struct fanfold_attrs *attrs;
 } PrintOptions;
 
@@ -186,7 +188,8 @@ static bool print_job(struct fanfold *client, const struct print_options *option
 
     /* One process mode keeps line data and page data in one group, and so in one PDF. */
     fanfold_attrs_set(options->attrs, "PRMODE", "LINE");
-    if (!files_spool(client, paths, options->attrs, &spooled))
+    if (options->stored ? !stored_spool(client, options->stored, options->attrs, &spooled)
+                        : !files_spool(client, paths, options->attrs, &spooled))
         return false;
     if (spooled.needs_page_mode && !options->uri && g_strcmp0(options->printer, "1403") == 0) {
         command_say("a 1403 cannot print page-mode data; leave out --printer");
@@ -246,6 +249,7 @@ int print_run(const struct command *command, int argc, char **argv)
          "Take FORM and PRINTDEF statements from this configuration", "FILE"},
         {"param", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.parameters,
          "A keyword of the printer's PRT statement; may be repeated", "KEY=VALUE"},
+        {"stored", 0, G_OPTION_FLAG_HIDDEN, G_OPTION_ARG_INT64, &options.stored},
         {0},
     };
     const struct command_syntax syntax = {

@@ -29,6 +29,16 @@ static void print_as_the_guest_does(GStrvBuilder *arguments)
     define(arguments, "OUTCLASS(H) OUTDISP=", "WRITE");
 }
 
+/* What --web was given: "" for no value, and NULL if it is absent. */
+static char *web_address;
+
+static gboolean take_web(const char *name, const char *value, void *data, GError **error)
+{
+    g_free(web_address);
+    web_address = g_strdup(value ? value : "");
+    return TRUE;
+}
+
 int serve_run(const struct command *command, int argc, char **argv)
 {
     g_autofree char *config = NULL, *outdir = NULL, *codepage = NULL;
@@ -41,6 +51,10 @@ int serve_run(const struct command *command, int argc, char **argv)
          "Print what this Hercules socket printer sends; may be repeated", "HOST:PORT"},
         {"codepage", 0, 0, G_OPTION_ARG_FILENAME, &codepage,
          "With --hercules: its CODEPAGE setting, if it has one, such as 819/1047", "NAME"},
+        {"web", 0, G_OPTION_FLAG_OPTIONAL_ARG, G_OPTION_ARG_CALLBACK, take_web,
+         "Serve the web console and the z/OSMF API on loopback, and print a sign-in link "
+         "(default port: 8403)",
+         "PORT"},
         {0},
     };
     const struct command_syntax syntax = {
@@ -66,6 +80,10 @@ int serve_run(const struct command *command, int argc, char **argv)
         define(builder, "PRT1 OUTDIR=", outdir);
         define(builder, "PRT2 OUTDIR=", outdir);
     }
+    if (web_address)
+        define(builder, "HTTP SIGNIN=", "YES");
+    if (web_address && *web_address)
+        define(builder, "HTTP LISTEN=", web_address);
     if (hercules)
         define_hercules(builder, hercules, codepage);
     if (hercules && !config)

@@ -1,0 +1,144 @@
+"""The HTTP server's answers: records, uploads, previews, the queue and metrics."""
+
+import http.client
+import pathlib
+import struct
+
+import pytest
+
+from harness import listing, pdf, sanitizer, wait_for
+from harness.web import JOBS, Site, deck
+
+
+def test_records_by_range_mode_and_code_page(serve):
+    site = Site(serve)
+    cards = [text.ljust(10).encode("cp500") for text in ["1ONE", " [TWO]", "0THREE"]]
+    job = site.upload(b"".join(cards), "class=H&jobname=R&recfm=FBA&lrecl=10&encoding=037")
+    path = f"{JOBS}/R/{job}/files/1/records"
+    assert site.ask(f"{path}?fileEncoding=IBM-500").data == b"1ONE\n [TWO]\n0THREE\n"
+    assert site.ask(f"{path}?mode=binary").data == b"".join(cards)
+    for span, wanted in [("1-2", cards[1:]), ("1,1", cards[1:2]), ("2-9", cards[2:]), ("7-9", [])]:
+        answer = site.ask(f"{path}?mode=record", headers={"X-IBM-Record-Range": span})
+        assert answer.data == b"".join(struct.pack(">I", 10) + card for card in wanted)
+
+    def reason(path, *arguments, **options):
+        return site.ask(path, *arguments, status=400, **options).json["reason"]
+
+    assert reason(path, headers={"X-IBM-Record-Range": "2-1"}) == 11
+    assert reason(f"{path}?fileEncoding=NONESUCH") == 14
+    assert reason(f"{JOBS}/R/{job}/files/9/records") == 12
+    assert reason(f"{JOBS}?max-jobs=0") == 4
+    assert reason(f"{JOBS}/R/{job}", "PUT", {"class": "A,PRIORITY=1"}) == 6
+    assert reason(f"{JOBS}/R/{job}", "PUT", "{") == 6
+    assert reason(JOBS, "PUT", "NO JOB HERE\n") == 13
+    assert reason(JOBS, "PUT", deck() + deck("LONG", "X" * 81)) == 9
+    assert reason(JOBS, "PUT", deck(), {"X-IBM-Intrdr-Mode": "TAPE"}) == 1
+    assert site.ask(f"{JOBS}/OTHER/{job}", status=400).json["message"] == \
+        f"No job found for reference: 'OTHER({job})'"
+    assert len(site.server.status()["jobs"]) == 1
+
+
+@pytest.mark.parametrize("mode, body", [
+    ("TEXT", ("\ufeff" + deck("COPY", "é" * 80).replace("\n", "\r\n").rstrip()).encode()),
+    ("BINARY", "".join(c.ljust(80) for c in deck("COPY", "é" * 80).splitlines()).encode("cp037"))],
+    ids=["text", "binary"])
+def test_a_deck_as_users_save_it(serve, mode, body):
+    site = Site(serve)
+    job = site.ask(JOBS, "PUT", body, {"X-IBM-Intrdr-Mode": mode}, status=201).json
+    path = f"{JOBS}/COPY/{job['jobid']}"
+    wait_for(lambda: site.ask(path).json["retcode"] == "CC 0000", site.server.log)
+    assert site.ask(f"{path}/files/SYSUT2/records").data.decode() == "é" * 80 + "\n"
+    steps = site.ask(f"{JOBS}/{job['job-correlator']}?step-data=Y").json["step-data"]
+    assert [step["program-name"] for step in steps] == ["IEBGENER"]
+
+
+def test_a_large_file_streams_in_and_out(serve):
+    site = Site(serve)
+    piece = listing(20000).encode()
+    job = site.upload(iter([piece] * 50), "class=H&jobname=BIG")
+    assert site.ask(f"{JOBS}/BIG/{job}/files/1/records").data == piece * 50
+    text = f"/api/jobs/{job}/datasets/1"
+    assert site.ask(f"{text}/lines?from=2999997&count=2").json == {
+        "total": 3000000, "lines": ["\fPAGE-20000", "LINE 2 OF THE REPORT"]}
+    assert site.ask(f"{text}/search?text=page-19999&from=60000").json == {"line": 119994}
+    status = pathlib.Path(f"/proc/{site.server.process.pid}/status").read_text()
+    assert sanitizer() or int(status.split("VmHWM:")[1].split()[0]) < 48 * 1024
+
+    left = site.connect()
+    left.request("GET", f"{JOBS}/BIG/{job}/files/1/records",
+                 headers={"Authorization": f"Bearer {site.token}"})
+    left.getresponse().read(10)
+    left.close()
+
+    largest = max((site.server.spool / "store").rglob("*"), key=lambda path: path.stat().st_size)
+    with open(largest, "r+b") as file:
+        file.seek(5_000_000)
+        file.write(b"damage")
+    with pytest.raises(http.client.IncompleteRead):
+        site.ask(f"{JOBS}/BIG/{job}/files/1/records")
+
+
+def test_an_upload_that_is_too_large_or_breaks_off_leaves_no_job(serve):
+    site = Site(serve, "SPOOLDEF JOBSIZE=1M")
+    large = listing(40000).encode()
+    for body in [large, iter([large])]:
+        site.ask("/api/jobs", "POST", body, status=413)
+    site.ask(JOBS, "PUT", iter([deck().encode(), large]), status=413)
+    assert "COPIES" in site.ask("/api/jobs?copies=0", "POST", "X\n", status=400).json["message"]
+
+    connection = site.connect()
+    connection.request("POST", "/api/jobs", large[:500000],
+                       {"Authorization": f"Bearer {site.token}", "Content-Length": "600000"})
+    wait_for(lambda: site.server.status()["jobs"])
+    connection.close()
+    wait_for(lambda: not site.server.status()["jobs"])
+
+
+def test_the_preview_is_what_prints(serve, tmp_path):
+    site = Site(serve, "PRT1 DRIVER=1403,OUTDIR={outdir},SEP=NO")
+    job = site.upload(listing(3).encode("cp037").replace(b"\x25", b"\x15"), "class=H&fcb=8")
+    preview = tmp_path / "preview.pdf"
+    preview.write_bytes(site.ask(f"/api/jobs/{job}/datasets/1/pdf?records=4").data)
+    assert pdf.page_count(preview) == 2
+    preview.write_bytes(site.ask(f"/api/jobs/{job}/datasets/1/pdf").data)
+    site.server.run("release", job)
+    assert pdf.page_count(preview) == 3
+    assert pdf.words(preview) == pdf.words(site.server.wait_for_pdf(job))
+
+    job = site.upload(listing(1), "class=H&fcb=NONESUCH")
+    assert "NONESUCH" in site.ask(f"/api/jobs/{job}/datasets/1/pdf", status=400).json["message"]
+
+
+def test_a_jobs_text_is_no_terminal_escape(serve):
+    site = Site(serve)
+    job = site.upload("A\x1b[2J\tB\n", "class=H&jobname=ESC&cc=none&recfm=text")
+    assert site.ask(f"{JOBS}/ESC/{job}/files/1/records").data.decode() == "A\ufffd[2J\tB\n"
+
+
+def test_the_queue_is_filtered_and_paged(serve):
+    site = Site(serve)
+    ids = [site.upload("X\n", f"class={'HB'[n % 2]}&jobname=N{n}") for n in range(60)][::-1]
+
+    def listed(query):
+        return [job["id"] for job in site.ask(f"/api/jobs?{query}").json["jobs"]]
+
+    first = site.ask("/api/jobs").json
+    assert first["more"] and listed("") + listed(f"before={first['jobs'][-1]['key']}") == ids
+    assert listed("class=b") == listed("show=waiting") == ids[::2]
+    assert listed("show=held") == ids[1::2]
+    assert listed("text=n59") == listed(f"text={ids[0]}") == ids[:1]
+    assert len(site.ask(f"{JOBS}?prefix=N1*&max-jobs=7").json) == 7
+
+
+def test_metrics_and_usage_count_what_printed(serve):
+    site = Site(serve, "PRT1 DRIVER=1403,OUTDIR={outdir},SEP=NO")
+    site.upload("X\n")
+    for pages, total in [(3, 3), (4, 7)]:
+        site.server.wait_for_purge(site.upload(listing(pages), "", token=site.token_for("ann")))
+        lines = site.ask("/metrics").data.decode().splitlines()
+        assert f'fanfold_pages_printed_total{{printer="PRT1"}} {total}' in lines
+    assert 'fanfold_jobs{state="OUTPUT"} 1' in lines
+    assert 'fanfold_printer_state{printer="PRT1",state="DRAINED"} 0' in lines
+    for by, name in [("printer", "PRT1"), ("owner", "ann")]:
+        days = site.ask(f"/api/usage?by={by}&days=2").json
+        assert sum(day["pages"].get(name, 0) for day in days) == 7
