@@ -38,7 +38,7 @@ foreach part : ['console', 'devices', 'jcl', 'net', 'web']
   endif
 endforeach
 
-executable('fanfold-server', 'main.c', server_sources,
+server = executable('fanfold-server', 'main.c', server_sources,
   dependencies: server_deps,
   # For the web module.
   export_dynamic: true,

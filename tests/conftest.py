@@ -7,6 +7,7 @@ import pytest
 
 pytest.register_assert_rewrite("harness")
 
+from harness.caps import capped  # noqa: E402, F401
 from harness.printing import Peers  # noqa: E402
 from harness.server import Server  # noqa: E402
 

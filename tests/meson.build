@@ -29,6 +29,8 @@ shared_module('faulty-disk', 'programs/faulty-disk.c',
   override_options: ['b_sanitize=none'],
 )
 
+subdir('fuzz')
+
 pytest = find_program('pytest-3', 'pytest', required: false, disabler: true)
 test('all', pytest,
   args: ['-q', '-n', 'auto'],

@@ -69,7 +69,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_refusal(tmp_path, fault):
+def test_refusal(capped, tmp_path, fault):
     data, reason = FAULTS[fault]
     printed = Printed(tmp_path, data, check=False)
     assert printed.status == 1 and printed.says(reason), printed.messages

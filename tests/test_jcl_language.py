@@ -242,7 +242,7 @@ def test_symbols_in_statements_and_in_data(serve, tmp_path):
     assert "SYSUT1   : RECORD 2 AFTER SUBSTITUTION" in job.lines("LOG")
 
 
-def test_what_has_no_end_stops_at_a_stated_limit(site):
+def test_what_has_no_end_stops_at_a_stated_limit(capped, site):
     (site.proclib / "SELF").write_text("// INCLUDE MEMBER=SELF\n// INCLUDE MEMBER=SELF\n")
     wide = "".join(f"//P{n} PROC\n" + f"// EXEC P{n + 1}\n" * 9 + "// PEND\n" for n in range(9))
     bodies = {

@@ -101,7 +101,7 @@ def test_a_damaged_block_holds_its_job_and_not_the_printer(serve):
     ("SPOOLDEF QUOTA=100K", [], "QUOTA"),
     ("", ["--outlim", "10"], "OUTLIM=10"),
 ])
-def test_a_job_past_a_limit_is_refused_whole(serve, setting, options, message):
+def test_a_job_past_a_limit_is_refused_whole(capped, serve, setting, options, message):
     server = serve(PRINTER + setting)
     result = server.run("submit", *options, "-", input=listing(200, lines=40), check=False)
     assert (result.returncode, result.stdout) == (1, "") and message in result.stderr

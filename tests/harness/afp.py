@@ -297,10 +297,11 @@ def pagedef(*parts):
 
 
 def records(data):
-    while data:
-        length = int.from_bytes(data[1:3], "big") + 1
-        yield data[:length]
-        data = data[length:]
+    start = 0
+    while start < len(data):
+        end = start + int.from_bytes(data[start + 1:start + 3], "big") + 1
+        yield data[start:end]
+        start = end
 
 
 def stream(*parts):
