@@ -6,7 +6,7 @@
 #include <limits.h>
 #include <string.h>
 
-#define MOST_ATTRIBUTES 256
+#define MOST_OTHER_KEYWORDS 256
 #define MOST_NAME_BYTES 32
 #define MOST_VALUE_BYTES 16384
 
@@ -98,6 +98,19 @@ void fanfold_attrs_free(struct fanfold_attrs *attrs)
     g_free(attrs);
 }
 
+/* Only keywords that the table lacks count, so that there is always room for CLASS and its like. */
+static bool has_room_for(const struct fanfold_attrs *attrs, const char *name)
+{
+    const struct attr *attr;
+    unsigned others = 0;
+
+    if (attrs->list->len < MOST_OTHER_KEYWORDS || find(attrs, name) || attr_rule_find(name))
+        return true;
+    for (size_t i = 0; (attr = attr_at(attrs, i)); i++)
+        others += !attr_rule_find(attr->name);
+    return others < MOST_OTHER_KEYWORDS;
+}
+
 static bool check_room(const struct fanfold_attrs *attrs, const char *name, const char *value,
                        GError **error)
 {
@@ -108,8 +121,9 @@ static bool check_room(const struct fanfold_attrs *attrs, const char *name, cons
                     MOST_NAME_BYTES);
     if (strlen(value) > MOST_VALUE_BYTES)
         return fail(error, FANFOLD_LIMIT, "%s is longer than %d bytes", name, MOST_VALUE_BYTES);
-    if (attrs->list->len >= MOST_ATTRIBUTES && !find(attrs, name))
-        return fail(error, FANFOLD_LIMIT, "more than %d attributes", MOST_ATTRIBUTES);
+    if (!has_room_for(attrs, name))
+        return fail(error, FANFOLD_LIMIT, "more than %d attributes besides the standard ones",
+                    MOST_OTHER_KEYWORDS);
     for (const char *at = value; *at; at++)
         if (g_ascii_iscntrl(*at))
             return fail(error, FANFOLD_INVALID, "%s has a control character in it", name);

@@ -24,10 +24,15 @@ bool word_is_among(const char *word, const char *words)
 {
     size_t length = strlen(word);
 
-    for (const char *at = words; at; at = strchr(at, '|'), at += at != NULL)
-        if (g_ascii_strncasecmp(at, word, length) == 0 && (!at[length] || at[length] == '|'))
+    for (const char *at = words;; at++) {
+        const size_t span = strcspn(at, "|");
+
+        if (span == length && g_ascii_strncasecmp(at, word, length) == 0)
             return true;
-    return false;
+        at += span;
+        if (!*at)
+            return false;
+    }
 }
 
 bool operand_is(const struct operand *operand, const char *words)

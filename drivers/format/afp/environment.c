@@ -157,7 +157,7 @@ bool environment_size(struct span object, struct measures *page, GError **error)
 
     if (!descriptor || !field_measures(descriptor, page, error))
         return false;
-    if (MIN(page->width, page->height) < 0.01F || MAX(page->width, page->height) > PAGE_MOST_POINTS)
+    if (MIN(page->width, page->height) < 0.01F || is_too_large(page))
         return field_fail(
             descriptor, error,
             "a size of %.4g by %.4g inches is not valid; each is above 0 and at most %d",

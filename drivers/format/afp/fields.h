@@ -124,6 +124,12 @@ struct measures {
 
 bool field_measures(const struct field *field, struct measures *measures, GError **error);
 
+/* The slack is for rounding: 48,000 units of 1/240 inch come to a little over 200 inches. */
+static inline bool is_too_large(const struct measures *measures)
+{
+    return MAX(measures->width, measures->height) > PAGE_MOST_POINTS + 0.01F;
+}
+
 /* A resource's name without its padding, safe to show. Empty if it is absent. */
 struct name {
     char text[9];

@@ -261,7 +261,7 @@ static bool read_medium(struct medium *medium, struct span defaults, const char 
 
         if (!field_measures(descriptor, &measures, error))
             return false;
-        if (MAX(measures.width, measures.height) > PAGE_MOST_POINTS)
+        if (is_too_large(&measures))
             return field_fail(descriptor, error, "the sheet is larger than %d inches",
                               PAGE_MOST_POINTS / 72);
         orient(medium, orientation ? orientation[2] : 0);

@@ -181,7 +181,8 @@ static struct ccp *link_ccps(struct compiler *compiler, const struct field *user
 
         if (!ccp || steps == MOST_CHAIN) {
             if (ccp)
-                field_fail(user, compiler->error, "its chain of CCPs loops");
+                field_fail(user, compiler->error, "its chain of CCPs loops, or has over %d steps",
+                           MOST_CHAIN);
             else
                 field_fail(user, compiler->error, "no CCP has the id %u", id);
             return NULL;
@@ -247,12 +248,16 @@ static bool check_chains(struct compiler *compiler, const struct data_map *map, 
 
     for (unsigned at = n; at != 0; at = map->lnds[at].next_reuse)
         if (++steps > MOST_CHAIN)
-            return field_fail(field, compiler->error,
-                              "the chain that reuses a record from LND %u loops", n);
+            return field_fail(
+                field, compiler->error,
+                "the chain that reuses a record from LND %u loops, or has over %d steps", n,
+                MOST_CHAIN);
     steps = 0;
     for (unsigned at = n; at != 0; at = map->lnds[at].test)
         if (++steps > MOST_CHAIN)
-            return field_fail(field, compiler->error, "the chain of tests from LND %u loops", n);
+            return field_fail(field, compiler->error,
+                              "the chain of tests from LND %u loops, or has over %d steps", n,
+                              MOST_CHAIN);
     return true;
 }
 

@@ -186,7 +186,7 @@ static void add_piece(struct jcl_statement *statement, const struct columns *car
 {
     struct piece piece = {statement->operands->len, on_last_card(statement, first)};
 
-    if (piece.offset > JCL_MOST_OPERAND_BYTES) {
+    if (piece.offset + end > JCL_MOST_OPERAND_BYTES + first) {
         set_fault(statement, piece.spot,
                   "the parameters are longer than 8,194 characters: shorten them");
         return;
