@@ -61,6 +61,7 @@ public_sources = files(
 base = static_library('base', base_sources,
   c_args: [
     '-DFONTS_FROM_LIBDIR="@0@"'.format(lib_to_fonts.stdout().strip()),
+    '-DSYSTEM_SPOOL_FROM_LIBDIR="@0@"'.format(lib_to_spool.stdout().strip()),
     '-DCOMMANDS_FROM_LIBDIR="@0@"'.format(lib_to_bin.stdout().strip()),
   ],
   include_directories: includes,

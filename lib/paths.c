@@ -107,11 +107,28 @@ char *paths_fonts(void)
     return g_canonicalize_filename(FONTS_FROM_LIBDIR, layout()->library);
 }
 
-char *paths_spool(const char *given)
+static const char *named_spool(const char *given)
 {
     const char *folder = given ? given : g_getenv("FANFOLD_SPOOL");
 
-    if (folder && *folder)
-        return g_canonicalize_filename(folder, NULL);
+    return folder && *folder ? folder : NULL;
+}
+
+char *paths_spool(const char *given)
+{
+    if (named_spool(given))
+        return g_canonicalize_filename(named_spool(given), NULL);
     return g_build_filename(g_get_user_state_dir(), "fanfold", "spool", NULL);
+}
+
+char *paths_client_spool(const char *given)
+{
+    g_autofree char *own = paths_spool(given);
+
+    if (named_spool(given) || layout()->source || g_file_test(own, G_FILE_TEST_EXISTS))
+        return g_steal_pointer(&own);
+
+    g_autofree char *shared = g_canonicalize_filename(SYSTEM_SPOOL_FROM_LIBDIR, layout()->library);
+    return g_file_test(shared, G_FILE_TEST_IS_DIR) ? g_steal_pointer(&shared)
+                                                   : g_steal_pointer(&own);
 }

@@ -21,3 +21,7 @@ char *paths_fonts(void);
 
 /* The absolute path of the spool: `given`, else $FANFOLD_SPOOL, else the default. */
 char *paths_spool(const char *given);
+
+/* The same for a client. If none is named and the user has no spool, it is that of the system's
+ * service, where there is one. A build tree knows of no service. */
+char *paths_client_spool(const char *given);

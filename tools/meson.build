@@ -1,5 +1,3 @@
-foreach part : ['fanfold', 'check-driver']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('fanfold')
+subdir('check-driver')
+subdir('manual')

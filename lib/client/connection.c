@@ -29,7 +29,7 @@ static struct fanfold *connect_to(const char *spool, GError **error)
 
 enum fanfold_result fanfold_connect(const char *spool, struct fanfold **client)
 {
-    g_autofree char *folder = paths_spool(spool);
+    g_autofree char *folder = paths_client_spool(spool);
     g_autoptr(GError) error = NULL;
 
     *client = connect_to(folder, &error);

@@ -38,7 +38,7 @@ command_sources = files(
 )
 command_deps = [fanfold_dep, dependency('libedit', include_type: 'system')]
 
-executable('fanfold', command_sources,
+command = executable('fanfold', command_sources,
   dependencies: command_deps,
   install: true,
   install_rpath: command_rpath,
