@@ -52,6 +52,20 @@ def test_a_deck_as_users_save_it(serve, mode, body):
     assert [step["program-name"] for step in steps] == ["IEBGENER"]
 
 
+def test_changes_are_operator_commands(serve):
+    site = Site(serve, "JOBCLASS(A) QHELD=YES\nJOBCLASS(B) QHELD=YES")
+    job = site.ask(JOBS, "PUT", deck("A#$@"), {"X-IBM-JCL-Symbol-X": "1"}, status=201).json["jobid"]
+    path = f"{JOBS}/A#$@/{job}"
+    for body, shown in [({"request": "hold"}, "HOLD=JOB"), ({"request": "release"}, "HOLD=NONE"),
+                        ({"class": "B"}, "CLASS=B"), ({"request": "cancel"}, "STATUS=OUTPUT")]:
+        assert site.ask(path, "PUT", body).json["status"] == "0"
+        reply = site.ask("/zosmf/restconsoles/consoles/C", "PUT", {"cmd": f"$D {job}"}).json
+        assert shown in reply["cmd-response"]
+    assert site.ask(f"{path}?exec-data=Y").json["exec-system"] == "FANFOLD"
+    site.ask(path, "DELETE")
+    assert site.server.job(job) is None
+
+
 def test_a_large_file_streams_in_and_out(serve):
     site = Site(serve)
     piece = listing(20000).encode()

@@ -8,7 +8,7 @@ import ssl
 
 import pytest
 
-from harness import PATIENCE, fanfold, listing, need, run, wait_for
+from harness import FANFOLD, PATIENCE, fanfold, listing, need, run, wait_for
 from harness.web import JOBS, Site, deck
 
 CONSOLE = "/zosmf/restconsoles/consoles/defcn"
@@ -120,13 +120,22 @@ def test_tls(serve, tmp_path):
 
 
 @pytest.mark.parametrize("keywords, mend", [
-    ("LISTEN=0.0.0.0:0", "PLAIN=YES"), ("LISTEN=0,CERT=missing.pem", "missing.pem"),
+    ("LISTEN=0,CERT=missing.pem", "missing.pem"),
     ("LISTEN=0,KEY=key.pem", "needs CERT"), ("LISTEN=0,MSGCLASS=AB", "one letter")])
 def test_a_wrong_statement_stops_the_start(tmp_path, keywords, mend):
     (tmp_path / "web.conf").write_text(f"HTTP {keywords}\n")
     result = fanfold("serve", "--spool", tmp_path / "spool", "--config", tmp_path / "web.conf",
                      check=False)
     assert result.returncode == 1 and "web.conf:1" in result.stderr and mend in result.stderr
+
+
+def test_plain_http_off_loopback_must_be_asked_for(tmp_path):
+    """In a network namespace of its own, where "every interface" is none."""
+    apart = [need("unshare"), "--map-root-user", "--net"]
+    if run(*apart, "true", check=False).returncode != 0:
+        pytest.skip("network namespaces are not permitted")
+    result = run(*apart, FANFOLD, "serve", "--spool", tmp_path, "--web=0.0.0.0:0", check=False)
+    assert result.returncode == 1 and "PLAIN=YES" in result.stderr
 
 
 def test_connections_are_limited_and_given_back(serve):
@@ -139,10 +148,10 @@ def test_connections_are_limited_and_given_back(serve):
             return None
 
     for _ in range(4):
-        held = [site.connect() for _ in range(3)]
-        for connection in held:
-            connection.connect()
-        wait_for(lambda: not answers())
+        held = []
+        while answers():
+            held.append(socket.create_connection(("127.0.0.1", site.port)))
+            assert len(held) < 10
         for connection in held:
             connection.close()
         for _ in range(5):

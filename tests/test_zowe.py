@@ -2,8 +2,12 @@
 
 import struct
 
-from harness import wait_for
+import pytest
+
+from harness import sanitizer, wait_for
 from harness.web import JOBS, Site, deck
+
+pytestmark = pytest.mark.skipif(bool(sanitizer()), reason="test_web_api.py has the same routes")
 
 
 def test_submit_list_view_and_download(serve):

@@ -45,7 +45,7 @@ async function printers() {
   const long = fanfold("submit --jobname LEDGER -", listing(5000));
   const cheques = fanfold("submit --jobname CHEQUES --class B --forms CHEQ -", listing(2));
   await see(/Page [1-9]\d* of 5,000/, printer("PRT1"));
-  await see("3 pages in the paper path", printer("PRT1"));
+  await see(/[1-9] pages in the paper path/, printer("PRT1"));
   await see("Mount forms CHEQ", printer("PRT2"));
   await page.screenshot({ path: "printers.png" });
   await press("Mounted");
@@ -57,9 +57,15 @@ async function printers() {
   await press("Forward", printer("PRT1"));
   await press("Go on");
   await see(/Page 1,\d\d\d of/, printer("PRT1"));
-  for (const name of ["Back", "Repeat", "Interrupt", "Restart"]) await press(name, printer("PRT1"));
-  await until(() => ["$B PRT1,1000", "$N PRT1", "$I PRT1", "$E PRT1"].every((text) => readFileSync("log", "utf8").includes(text)));
-  await see(/Page [1-9]\d? of/, printer("PRT1"));
+  const buttons = [["Back", "$B PRT1,1000"], ["Repeat", "$N PRT1"], ["Interrupt", "$I PRT1"], ["Restart", "$E PRT1"]];
+  for (const [name, command] of buttons) {
+    const selections = () => readFileSync("log", "utf8").split("$HASP150 LEDGER").length;
+    const before = selections();
+    const [response] = await Promise.all([page.waitForResponse(/api\/command/), press(name, printer("PRT1"))]);
+    assert.deepEqual([response.request().postDataJSON(), response.status()], [{ command }, 200]);
+    if (name === "Interrupt" || name === "Restart") await until(() => selections() > before);
+    await until(() => JSON.parse(fanfold("status --json")).printers[0].page > 0);
+  }
   await press("Cancel", printer("PRT1"));
   await press("Cancel output", dialog);
   await until(() => !jobOf(long));

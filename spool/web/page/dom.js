@@ -59,6 +59,7 @@ export function icon(name) {
   const make = (tag) => document.createElementNS("http://www.w3.org/2000/svg", tag);
   const svg = make("svg");
   svg.classList.add("icon");
+  svg.setAttribute("viewBox", "0 0 24 24");
   svg.appendChild(make("use")).setAttribute("href", `page/icons.svg#${name}`);
   return svg;
 }

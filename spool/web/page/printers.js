@@ -61,7 +61,7 @@ function work(printer, state) {
       el("span.muted", printer.owner)),
     el("progress", { max: pages || 1, value: page, "aria-label": "Pages printed" }),
     el(".row",
-      el("span.grow", `Page ${number(page)}`, pages > 0 && ` of ${number(pages)}`, copy > 1 && `, copy ${copy}`),
+      el("span.grow.whole", page > 0 ? [`Page ${number(page)} of ${number(pages)}`, copy > 1 && `, copy ${copy}`] : "Not begun"),
       el("span.muted", `${count(inPath, "page")} in the paper path`)),
   ];
 }
@@ -76,7 +76,7 @@ function setupInWords(reason) {
 function card(printer) {
   const state = states[printer.state];
   const need = printer.state === "SETUP" && printer.reason ? setupInWords(printer.reason) : printer.reason ?? state.need;
-  const facts = [printer.driver, `class ${printer.classes}`, printer.forms && `forms ${printer.forms}`];
+  const facts = [printer.driver, `class ${printer.classes}`, printer.forms];
   return el(`section.card.printer.${state.tone ?? ""}`, { "data-key": printer.name, "aria-label": printer.name },
     el(".row",
       el(".plate", icon("printer")),
