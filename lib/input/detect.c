@@ -153,6 +153,9 @@ static bool find_prefix(const struct sample *sample, bool asked, enum framing *f
 
         if (!(asked && trial.sound && sample->whole) && !is_convincing(framing, &trial, used))
             continue;
+        /* Any RDW also reads as a 2-byte length and two zero bytes, which would hide a bad one. */
+        if (framing == FRAMING_LENGTH_COUNTED && *found == FRAMING_RDW && best >= 3)
+            continue;
         if (score > best) {
             best = score;
             *found = framing;

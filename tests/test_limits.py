@@ -1,0 +1,362 @@
+"""The limits that docs/ states, each tried at its value and just past it, under caps on memory
+and time. Those that are costly to reach are only tried past it."""
+
+import contextlib
+import io
+import re
+import resource
+import socket
+import struct
+
+import pytest
+from PIL import Image
+
+from fuzz.seeds import message
+from harness import PATIENCE, afp, drawing, fanfold, free_port, listing, pdf, wait_for
+from harness.afp import Printed, document, field, include, label, lnd, overlay, page, resources
+from harness.caps import MIB
+from harness.decks import Site
+from harness.lineprint import LinePrinter
+from harness.senders import Lpd, SocketPrinter
+
+pytestmark = pytest.mark.usefixtures("capped")
+
+PRINTER = "PRT1 DRIVER=1403,CLASS=A,OUTDIR={outdir},SEP=NO\n"
+
+
+def try_limit(attempt, most, reason):
+    """attempt(n) gives None if n was taken, and else what the product said."""
+    assert attempt(most) is None
+    said = attempt(most + 1)
+    assert said and re.search(reason, said), said
+
+
+def refusal(result):
+    assert result.returncode in (0, 1, 2), result.stderr
+    return result.stderr if result.returncode else None
+
+
+def padded(text, size):
+    """A configuration or a definition of that many bytes."""
+    return text + "/*" + " " * (size - len(text) - 5) + "*/\n"
+
+
+# ---- The spool and its input ----
+
+def test_records_and_attributes(serve):
+    server = serve("")
+
+    def submit(data, *options):
+        return refusal(server.run("submit", *options, "-", input=data, check=False))
+
+    try_limit(lambda n: submit("X" * n + "\n", "--recfm", "text"), MIB, "1 MiB|1048576")
+    try_limit(lambda n: submit(afp.stream(*[" A"] * 99, " " * (n - 4)), "--recfm", "v"),
+              32767, "too large")
+    try_limit(lambda n: submit("A\n", "--chars", "(" * n + "GT10" + ")" * n), 8, "8 deep")
+
+
+def test_a_configuration_file(tmp_path):
+    (tmp_path / "data").write_text(listing(1))
+
+    def attempt(size):
+        (tmp_path / "config").write_text(padded("PRINTDEF\n", size))
+        return refusal(fanfold("print", tmp_path / "data", "-o", tmp_path / f"{size}.pdf",
+                               "--config", tmp_path / "config", check=False))
+
+    try_limit(attempt, 4 * MIB, "larger than the 4 MB")
+
+
+class Client:
+    """A connection to the server's socket."""
+
+    def __init__(self, server):
+        self.line = socket.socket(socket.AF_UNIX)
+        with contextlib.chdir(server.spool):
+            self.line.connect("socket")
+        self.line.settimeout(PATIENCE)
+
+    def close(self):
+        self.line.close()
+
+    def reply(self):
+        with self.line.makefile("rb") as file:
+            return file.read(struct.unpack("<I", file.read(4))[0])
+
+    def ask(self, kind, **values):
+        frame = message(kind, values)
+        self.line.sendall(struct.pack("<I", len(frame)) + frame)
+        return self.reply()
+
+    def refusal(self, kind, **values):
+        said = self.ask(kind, **values).partition(b"terror\0")[2]
+        return said[4:].decode() or None
+
+
+def test_what_one_connection_may_have(serve):
+    server = serve("")
+    with contextlib.closing(Client(server)) as client:
+        job = struct.unpack_from("<q", client.ask("job-begin").partition(b"njob\0")[2], 4)[0]
+
+        def open_with(attrs):
+            return client.refusal("sysout-open", job=job, attrs=attrs)
+
+        try_limit(lambda n: open_with("".join(f"K{k}=1\n" for k in range(n))), 256, "256 attrib")
+        try_limit(lambda n: open_with("K=" + "V" * n), 16384, "longer than 16384 bytes")
+        assert [open_with("") for _ in range(254)] == [None] * 254
+        assert "256 data sets" in open_with("")
+        assert [client.refusal("job-begin") for _ in range(255)] == [None] * 255
+        assert "256 jobs" in client.refusal("job-begin")
+
+
+def test_the_connections_of_one_user(serve):
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 4096), most))
+    server = serve("")
+    with contextlib.ExitStack() as stack:
+        clients = [stack.enter_context(contextlib.closing(Client(server))) for _ in range(1000)]
+        assert "no such request" in clients[-1].refusal("nothing")
+        assert "too many clients" in refusal(server.run("status", check=False))
+    wait_for(lambda: server.run("status", check=False).returncode == 0, server.log)
+
+
+def test_commands(serve):
+    server = serve(PRINTER)
+
+    def give(command):
+        result = server.run("console", command, check=False)
+        return result.stdout + result.stderr if result.returncode else None
+
+    try_limit(lambda n: give("$D" + "PRT1".rjust(n - 2)), 4096, "at most 4096 bytes")
+    try_limit(lambda n: give(f"$ADD PRT{n},DRIVER=1403,START=NO"), 32767, "PRT1 to PRT32767")
+    assert "not understood" not in (give("$F PRT1,99999999") or "")
+    assert "'100000000' is not understood" in give("$F PRT1,100000000")
+
+
+# ---- Forms, fonts and PDFs ----
+
+def test_forms_and_their_files(tmp_path):
+    printer = LinePrinter(tmp_path, "1403")
+
+    printer.define("a.fcb", "FCB(MOST) LINES=2400,LPI=12\nFCB(MORE) LINES=2401,LPI=12\n")
+    assert pdf.sizes(printer.asa(["1A"], "--fcb", "MOST").path)[0][1] == 200 * 72
+    assert "2400" in printer.refusal("--fcb", "MORE")
+    printer.define("a.fcb", padded("FCB(BIG) LINES=10\n", 4 * MIB + 1))
+    assert "larger than the 4 MB" in printer.refusal("--fcb", "BIG")
+    (printer.resources / "a.fcb").unlink()
+    with open(printer.resources / "O1BIG", "wb") as member:
+        member.truncate(64 * MIB + 1)
+    assert "larger than the 64 MB" in printer.refusal("--overlay", "BIG")
+
+    png = io.BytesIO()
+    Image.new("1", (8000, 8001)).save(png, "PNG")
+    printer.define("wide.png", png.getvalue())
+    assert "64 million pixels" in printer.refusal("--overlay", "WIDE")
+
+
+def test_characters_on_one_position(tmp_path):
+    out = LinePrinter(tmp_path, "1403").asa(["1A", *("+" + each for each in "BCDEFGHIJKLM")])
+    assert "1 character left out where a position was overprinted" in out.said
+
+
+def test_bookmarks_move_up_past_16_levels(tmp_path):
+    marks = [drawing.bookmark(f"L{level}", level) for level in range(18)]
+    outline, levels = drawing.outline(drawing.draw(tmp_path / "a.pdf", drawing.page(*marks))), []
+    while outline:
+        levels.append([title for title, _, _ in outline])
+        outline = outline[-1][2]
+    assert len(levels) == 16 and sum(levels, []) == [f"L{level}" for level in range(18)]
+
+
+# ---- AFP ----
+
+ONE_PAGE = document(page(label("A")))
+
+
+def nested(kind, depth, inner):
+    for _ in range(depth):
+        inner = afp.wrap(kind, "", inner)
+    return inner
+
+
+def chain(depth, prefix, make, kind):
+    members = {f"{prefix}N{n}": make(include(kind, f"{prefix}N{n + 1}")) for n in range(1, depth)}
+    members[f"{prefix}N{depth}"] = make(label("A"))
+    return resources(**members) + document(page(include(kind, f"{prefix}N1")))
+
+
+def with_media(*media):
+    return resources(F1A=afp.formdef(*media), O1A=overlay()) + ONE_PAGE
+
+
+def with_pagedef(*parts):
+    return afp.stream(resources(P1A=afp.pagedef(*parts)), "1A")
+
+
+def with_lnds(*lnds, ccps=()):
+    return with_pagedef(*ccps, afp.data_map("MAP", lnds))
+
+
+def watching_for_changes(count):
+    return with_lnds(lnd(0, 40, 1, 1, channel=1, ends=True, test=2), lnd(ccp=1, length=1), ccps=[
+        afp.ccp(n, afp.condition("changed", " "), then=(n + 1) % (count + 1))
+        for n in range(1, count + 1)])
+
+
+FIRST = dict(i=0, b=40, space=1, skip=1, channel=1, ends=True)
+AFP_LIMITS = {
+    "page size": (lambda n: document(page(size=(n, 240))), 200 * 240, "at most 200"),
+    "segments": (lambda n: chain(n, "S1", lambda part: afp.wrap("segment", "", part), "IPS"),
+                 16, "16 deep"),
+    "overlays": (lambda n: chain(n, "O1", overlay, "IPO"), 12, "12 deep"),
+    "objects": (lambda n: document(page(nested("graphics", n - 1, b""))), 16, "16 deep"),
+    "page groups": (lambda n: document(nested("group", n - 1, page())), 64, "64 deep"),
+    "resource groups": (lambda n: resources(O1A=overlay()) * n + ONE_PAGE, 1000, "1000 resource"),
+    "medium maps": (lambda n: with_media(afp.medium("M") * n), 32767, "32767 medium maps"),
+    "copies": (lambda n: with_media(afp.medium("M", copies=n)), 255, "255 copies"),
+    "overlays on a side": (lambda n: with_media(afp.medium(
+        "M", afp.side(overlays=range(1, n + 1)), overlays=["O1A"] * n)), 8, "8 overlays"),
+    "data maps": (lambda n: with_pagedef(afp.data_map("M", afp.lines(1), fonts=[]) * n),
+                  32767, "32767 data maps"),
+    "LNDs": (lambda n: with_lnds(*[lnd(**FIRST)] * n), 65535, "65535 LNDs"),
+    "fields": (lambda n: with_lnds(lnd(**FIRST, reuse=2), *(
+        lnd(reuse=(k + 1) % (n + 1)) for k in range(2, n + 1))), 1000, "over 1000 steps"),
+    "CCPs": (watching_for_changes, 256, "256 CCPs"),
+}
+
+
+@pytest.mark.parametrize("limit", AFP_LIMITS)
+def test_afp(tmp_path, limit):
+    make, most, reason = AFP_LIMITS[limit]
+
+    def attempt(count):
+        printed = Printed(tmp_path, make(count), check=False)
+        assert printed.status in (0, 1)
+        return printed.messages if printed.status else None
+
+    try_limit(attempt, most, reason)
+
+
+def test_an_afp_page_that_never_ends(tmp_path):
+    with open(tmp_path / "data", "wb") as file:
+        file.write(field(0xA8A8) + field(0xA8AF))
+        file.writelines([field("PTX", b"\x40" * 32000)] * (256 * MIB // 32000 + 1))
+    result = fanfold("print", tmp_path / "data", "-o", tmp_path / "a.pdf", check=False)
+    (tmp_path / "data").unlink()
+    assert "larger than 256 MiB" in refusal(result)
+
+
+def test_kinds_of_warning(tmp_path):
+    printed = Printed(tmp_path, document(*(page(label("A"), fonts=[afp.font(f"X0Q{n}")])
+                                           for n in range(150))))
+    assert pdf.page_count(printed.path) == 150
+    assert 90 <= len(set(re.findall(r"X0Q\d+", printed.messages))) <= 100, printed.messages
+
+
+# ---- JCL ----
+
+STEP = "// EXEC PGM=X\n"
+
+
+def continued(head, items):
+    return head + ",\n// ".join(items) + "\n"
+
+
+def quoted(head, length):
+    """A value in apostrophes that runs over cards."""
+    text = f"{head}'{'X' * length}'"
+    return text[:71] + "".join("\n//" + " " * 13 + text[at:at + 56]
+                               for at in range(71, len(text), 56)) + "\n"
+
+
+def procedures(depth):
+    return "".join(f"//P{n} PROC\n" + (f"// EXEC P{n + 1}\n" if n < depth else STEP) + "// PEND\n"
+                   for n in range(1, depth + 1)) + "// EXEC P1\n"
+
+
+JCL_LIMITS = [
+    (lambda n: STEP + "//IN DD *\n" + "X" * n + "\n", 32760, "32,760 bytes"),
+    (lambda n: STEP * n, 255, "255 steps"),
+    (lambda n: STEP + "".join(f"//D{k} DD DUMMY\n" for k in range(n)), 3273, "3,273"),
+    (lambda n: "".join(f"//O{k} OUTPUT CLASS=A\n" for k in range(n)) + STEP
+     + continued("//D DD SYSOUT=A,OUTPUT=(", [f"*.O{k}" for k in range(n)])[:-1] + ")\n",
+     128, "128 OUTPUT"),
+    (lambda n: quoted("// EXEC PGM=X,PARM=", n), 100, "100 characters"),
+    (lambda n: quoted("// EXEC PGM=X,ACCT=", n - len("PGM=X,ACCT=''")), 8194, "8,194"),
+    (lambda n: quoted("// SET A=", n) + STEP, 255, "limit of 255"),
+    (lambda n: f"// SET {'A' * n}=1\n" + STEP, 8, "8"),
+    (procedures, 15, "PROCEDURES NEST MORE THAN 15"),
+    (lambda n: f"// INCLUDE MEMBER=I{n}\n", 15, "INCLUDE GROUPS NEST MORE THAN 15"),
+    (lambda n: STEP + "// IF RC=0 THEN\n" * n + STEP + "// ENDIF\n" * n, 15, "NEST MORE THAN 15"),
+]
+
+
+def test_jcl(serve, tmp_path):
+    site = Site(serve, tmp_path)
+    for n in range(1, 17):
+        (site.proclib / f"I{n}").write_text(f"// INCLUDE MEMBER=I{n - 1}\n" if n > 1 else STEP)
+
+    def scan(body):
+        return refusal(site.server.run("jcl", "-", "--wait", check=False,
+                                       input="//J JOB MSGLEVEL=0,TYPRUN=SCAN\n" + body))
+
+    for make, most, reason in JCL_LIMITS:
+        try_limit(lambda n: scan(make(n)), most, reason)
+    (site.proclib / "BIG").write_text(("//*".ljust(63) + "\n") * (4 * MIB // 64) + "\n")
+    assert "limit of 4 MiB" in scan("// INCLUDE MEMBER=BIG\n")
+    assert "MORE THAN 100 MESSAGES" in scan("// FAULT\n" * 101 + STEP)
+
+
+def test_what_a_step_reads(serve, tmp_path):
+    site = Site(serve, tmp_path)
+    parameters = site.run("//J JOB\n// EXEC PGM=RC,PARMDD=P\n//P DD *\n"
+                          + ("X" * 60 + "\n") * (32760 // 60) + "X\n")
+    assert "limit of 32,760 bytes" in parameters.text("JESYSMSG")
+    control = site.run("//J JOB\n// EXEC PGM=IEBGENER\n//SYSPRINT DD SYSOUT=*\n//SYSUT1 DD DUMMY\n"
+                       "//SYSUT2 DD DUMMY\n//SYSIN DD *\n" + "* NOTE\n" * 10001)
+    assert "limit of 10,000 lines" in control.text("JESYSMSG") + control.text("SYSPRINT")
+
+
+# ---- The network ----
+
+def test_lpd(serve):
+    port = free_port()
+    server = serve(f"LPD LISTEN={port}\n")
+
+    def converse(*steps):
+        with Lpd(port) as sender:
+            assert sender.ask("\2A\n") == b"\0"
+            for step in steps:
+                if step(sender) != b"\0":
+                    return sender.rest().decode()
+        return None
+
+    def control(*lines):
+        return converse(lambda sender: sender.control(*lines))
+
+    try_limit(lambda n: converse(lambda sender: sender.ask("\0031 ".ljust(n, "d") + "\n")),
+              1024, "1024 bytes")
+    try_limit(lambda n: control("fd", "Z" * (n - 4)), 256 * 1024, "at most 262144 bytes")
+    try_limit(lambda n: control(*(f"fd{k}" for k in range(n))), 1000, "1000 files")
+    try_limit(lambda n: converse(*[lambda sender: sender.data("A")] * n), 1000, "1000 files")
+    assert [job for job in server.status()["jobs"] if job["name"] != "SYSLOG"] == []
+
+
+def test_a_side_file(serve, tmp_path):
+    folder = tmp_path / "in"
+    folder.mkdir()
+    for name, size in ("most", 65536), ("more", 65537):
+        (folder / f"{name}.attrs").write_text("CLASS=A\n#".ljust(size))
+        (folder / name).write_text(listing(1, name))
+    server = serve(f"{PRINTER}HOTFOLDER(IN) DIR={folder}\n")
+    server.wait_for_log("a side file has at most 65536 bytes")
+    assert [pdf.labels(path) for path in wait_for(server.pdfs, server.log)] == [["most-1"]]
+
+
+def test_a_long_line_from_hercules_goes_on_in_the_next_record(serve):
+    with contextlib.closing(SocketPrinter()) as guest:
+        server = serve(f"HERCULES(A) CONNECT={guest.address}\n")
+        guest.send("X" * 65536 + "Y\n")
+        guest.drop()
+        (job,) = wait_for(lambda: [job for job in server.status()["jobs"]
+                                   if job["state"] == "OUTPUT"], server.log)
+    assert server.run("browse", job["id"]).stdout.split() == ["X" * 65536, "Y"]
