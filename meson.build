@@ -48,8 +48,9 @@ includes = include_directories('.', 'include')
 install_subdir('include/fanfold', install_dir: get_option('includedir'))
 install_subdir('fonts', install_dir: fonts_dir, strip_directory: true)
 
-foreach part : ['lib', 'drivers', 'fss', 'spool', 'tools', 'tests']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('lib')
+subdir('drivers')
+subdir('fss')
+subdir('spool')
+subdir('tools')
+subdir('tests')

@@ -1,6 +1,12 @@
 # The shared parts come first: each plugin links those that it needs.
-foreach part : ['common', 'format', 'render', 'virtual', '1403', '3800', 'feeder', 'ipp', 'cups', 'usb', 'example']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('common')
+subdir('format')
+subdir('render')
+subdir('virtual')
+subdir('1403')
+subdir('3800')
+subdir('feeder')
+subdir('ipp')
+subdir('cups')
+subdir('usb')
+subdir('example')

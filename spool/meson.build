@@ -32,11 +32,11 @@ server_sources = files(
 )
 server_deps = [fanfold_dep, gio, dependency('sqlite3', version: '>= 3.37')]
 
-foreach part : ['console', 'devices', 'jcl', 'net', 'web']
-  if fs.exists(part / 'meson.build')
-    subdir(part)
-  endif
-endforeach
+subdir('console')
+subdir('devices')
+subdir('jcl')
+subdir('net')
+subdir('web')
 
 server = executable('fanfold-server', 'main.c', server_sources,
   dependencies: server_deps,

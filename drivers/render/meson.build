@@ -28,6 +28,4 @@ render = static_library('render',
 
 render_dep = declare_dependency(link_with: render, dependencies: render_deps)
 
-if fs.exists('output/meson.build')
-  subdir('output')
-endif
+subdir('output')
