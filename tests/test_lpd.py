@@ -84,7 +84,7 @@ def test_rlpr_in_each_order_and_type(lpd, tmp_path):
 def test_the_lpd_backend_of_cups(lpd, tmp_path, options):
     server = lpd()
     backend = tmp_path / "lpd"
-    shutil.copyfile(need("/usr/lib/cups/backend-available/lpd"), backend)
+    shutil.copyfile(need("/usr/lib/cups/backend-available/lpd", os.R_OK), backend)
     backend.chmod(0o755)
     (tmp_path / "file").write_text(listing(2))
     uri = f"lpd://127.0.0.1:{server.port}/A?reserve=none&snmp=false{options}"

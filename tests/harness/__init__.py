@@ -48,9 +48,9 @@ def wait_for(condition, what="the condition", timeout=PATIENCE):
     return value
 
 
-def need(program):
+def need(program, mode=os.X_OK):
     """The path of a peer. Without it a test is skipped, but in CI it fails."""
-    path = shutil.which(program, path=os.environ["PATH"] + ":/usr/sbin:/sbin")
+    path = shutil.which(program, mode, path=os.environ["PATH"] + ":/usr/sbin:/sbin")
     if not path:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
     return path
