@@ -8,7 +8,7 @@
 struct fanfold;
 
 /* `spool` is the spool's folder. With NULL it is $FANFOLD_SPOOL, or else fanfold/spool under
- * $XDG_STATE_HOME. FANFOLD_NO_SERVER if no server runs on it. */
+ * $XDG_STATE_HOME, or for want of that the system service's. FANFOLD_NO_SERVER if none runs. */
 FANFOLD_API enum fanfold_result fanfold_connect(const char *spool, struct fanfold **client);
 
 /* Close what was made from the client first. */
