@@ -1,8 +1,9 @@
 """The limits that docs/ states, each tried at its value and just past it, under caps on memory
-and time. Those that are costly to reach are only tried past it."""
+and time. Those that are costly to reach are only tried past it, or with FANFOLD_THOROUGH=1."""
 
 import contextlib
 import io
+import os
 import re
 import resource
 import socket
@@ -20,6 +21,7 @@ from harness.lineprint import LinePrinter
 from harness.senders import Lpd, SocketPrinter
 
 pytestmark = pytest.mark.usefixtures("capped")
+costly = pytest.mark.skipif(not os.environ.get("FANFOLD_THOROUGH"), reason="needs FANFOLD_THOROUGH")
 
 PRINTER = "PRT1 DRIVER=1403,CLASS=A,OUTDIR={outdir},SEP=NO\n"
 
@@ -203,6 +205,7 @@ def watching_for_changes(count):
 
 
 FIRST = dict(i=0, b=40, space=1, skip=1, channel=1, ends=True)
+COSTLY = "medium maps", "data maps", "LNDs"
 AFP_LIMITS = {
     "page size": (lambda n: document(page(size=(n, 240))), 200 * 240, "at most 200"),
     "segments": (lambda n: chain(n, "S1", lambda part: afp.wrap("segment", "", part), "IPS"),
@@ -224,7 +227,8 @@ AFP_LIMITS = {
 }
 
 
-@pytest.mark.parametrize("limit", AFP_LIMITS)
+@pytest.mark.parametrize("limit", [pytest.param(name, marks=costly if name in COSTLY else ())
+                                   for name in AFP_LIMITS])
 def test_afp(tmp_path, limit):
     make, most, reason = AFP_LIMITS[limit]
 
@@ -236,6 +240,7 @@ def test_afp(tmp_path, limit):
     try_limit(attempt, most, reason)
 
 
+@costly
 def test_an_afp_page_that_never_ends(tmp_path):
     with open(tmp_path / "data", "wb") as file:
         file.write(field(0xA8A8) + field(0xA8AF))
@@ -346,10 +351,10 @@ def test_a_side_file(serve, tmp_path):
     folder.mkdir()
     for name, size in ("most", 65536), ("more", 65537):
         (folder / f"{name}.attrs").write_text("CLASS=A\n#".ljust(size))
-        (folder / name).write_text(listing(1, name))
+        (folder / name).write_text(listing(1, name.upper()))
     server = serve(f"{PRINTER}HOTFOLDER(IN) DIR={folder}\n")
     server.wait_for_log("a side file has at most 65536 bytes")
-    assert [pdf.labels(path) for path in wait_for(server.pdfs, server.log)] == [["most-1"]]
+    assert [pdf.labels(path) for path in wait_for(server.pdfs, server.log)] == [["MOST-1"]]
 
 
 def test_a_long_line_from_hercules_goes_on_in_the_next_record(serve):
