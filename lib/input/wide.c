@@ -56,7 +56,7 @@ struct wide wide_detect(const uint8_t *sample, size_t size, const char *encoding
 
     if (encoding) {
         best = (struct wide){unit_of(encoding), !g_str_has_suffix(encoding, "LE")};
-        if (g_str_has_suffix(encoding, "LE") || g_str_has_suffix(encoding, "BE"))
+        if (!best.unit || g_str_has_suffix(encoding, "LE") || g_str_has_suffix(encoding, "BE"))
             return best;
     }
     for (size_t i = 0; i < G_N_ELEMENTS(forms); i++) {
