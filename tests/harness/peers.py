@@ -14,7 +14,7 @@ import tempfile
 import threading
 import urllib.request
 
-from . import BUILD, PATIENCE, free_port, ipp, need, run, sanitizer, wait_for
+from . import BUILD, PATIENCE, free_port, ipp, need, run, wait_for
 
 
 class Peer(contextlib.ExitStack):
@@ -279,10 +279,11 @@ class UsbPrinter(Peer):
         self.callback(self.process.stdin.close)
         root = wait_for(lambda: [line[5:] for line in self.events() if line.startswith("root ")],
                         self.events)[0]
-        # A sanitizer calls into umockdev before that is ready, unless it is loaded first.
-        first = {"address,undefined": "libasan.so", "thread": "libtsan.so"}.get(sanitizer())
-        runtime = run("cc", f"-print-file-name={first}").stdout.strip() if first else ""
-        self.env = {"LD_PRELOAD": f"{runtime} libumockdev-preload.so.0", "UMOCKDEV_DIR": root}
+        self.env = {"LD_PRELOAD": "libumockdev-preload.so.0", "UMOCKDEV_DIR": root}
+        # For a log_path, a sanitizer calls umockdev's mkdir before either is ready.
+        for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS", "TSAN_OPTIONS"):
+            options = os.environ.get(name, "").split(":")
+            self.env[name] = ":".join(each for each in options if not each.startswith("log_path"))
         return self.command("plug")
 
     def command(self, text):
