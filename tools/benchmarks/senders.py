@@ -36,7 +36,7 @@ def by_lpd(port: int, listing: pathlib.Path, control_first: bool) -> None:
         answers.append(sender.ask(b"\0"))
         if not control_first:
             answers.append(sender.control("Pbench", "fdfA001host"))
-    assert answers == [b"\0"] * 5
+    assert answers == [b"\0"] * 4, answers
 
 
 def by_hercules(server: Server, guest: SocketPrinter, stream: pathlib.Path) -> None:
