@@ -88,7 +88,7 @@ struct store *store_open(const char *folder, bool durable, GError **error)
                       fail_errno(error, "cannot make the folder %s", store->folder);
     if (!made || !lock_spool(store, folder, error) || !open_catalogue(store, path, error))
         return NULL;
-    if (durable && !((store->syncer = syncer_new(store, path, error)) && files_sweep(store, error)))
+    if (durable && !(syncer_new(store, path, error) && files_sweep(store, error)))
         return NULL;
     return store;
 }
