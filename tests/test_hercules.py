@@ -24,8 +24,9 @@ def guest():
 
 @pytest.fixture
 def connect(serve, guest):
-    return lambda options="", printer=PRINTER: serve(
-        f"{printer}\nHERCULES(MVS) CONNECT={guest.address}{options}\n")
+    """Unless a test asks for it, no pause is long enough to count as silence."""
+    return lambda options="", printer=PRINTER, silence=86400: serve(
+        f"{printer}\nHERCULES(MVS) CONNECT={guest.address},SILENCE={silence}{options}\n")
 
 
 def printed(server, count):
@@ -121,23 +122,34 @@ def test_real_listings_split_however_the_bytes_are_cut(connect, guest, samples, 
         assert sorted("".join("".join(pdf.texts(path)).split())) == sorted("".join(text.split()))
 
 
-def test_a_job_is_browsed_and_named_while_it_arrives_and_outlasts_silence(connect, guest):
-    server = connect(",SILENCE=1")
+def test_a_job_is_browsed_and_named_while_it_arrives(connect, guest):
+    server = connect()
     job = mvs_job(7, "SLOW", "A-1\nA-2\n", sysout="B")
     guest.send(job[:job.index("*")])
     wait_for(lambda: "TOP-7" in browsed(server), server.log)
     guest.send(job[job.index("*"):job.index("A-2")])
     wait_for(lambda: "A-1" in browsed(server), server.log)
     assert [(job["name"], job["state"]) for job in server.status()["jobs"]] == [("SLOW", "ACTIVE")]
-    with pytest.raises(AssertionError):
-        wait_for(server.pdfs, timeout=1.5)
     guest.send(job[job.index("A-2"):])
     assert printed(server, 1) == {"SLOW": ["TOP-7", "A-1", "A-2", "BOTTOM-7"]}
     assert server.pdfs()[0].name.startswith("SLOW.JOB00007.B.")
 
 
+def test_a_job_that_a_separator_opened_outlasts_silence(connect, guest):
+    """The clock is another printer, whose silence begins later and is longer."""
+    with contextlib.closing(SocketPrinter()) as clock:
+        server = connect(f"\nHERCULES(CLOCK) CONNECT={clock.address},SILENCE=2", silence=1)
+        job = mvs_job(7, "SLOW", "A-1\nA-2\n")
+        guest.send(job[:job.index("A-2")])
+        wait_for(lambda: "A-1" in browsed(server), server.log)
+        clock.send("NOTE-1\n")
+        assert list(printed(server, 1)) == ["CLOCK"]
+    guest.send(job[job.index("A-2"):])
+    assert printed(server, 2)["SLOW"] == ["TOP-7", "A-1", "A-2", "BOTTOM-7"]
+
+
 def test_silence_ends_a_job_with_no_separator_or_with_its_trailer(connect, guest):
-    server = connect(",SILENCE=1,CODEPAGE=819/037")
+    server = connect(",CODEPAGE=819/037", silence=1)
     guest.send("\fNOTE-1 caf\xe9\r")
     assert printed(server, 1) == {"MVS": ["NOTE-1"]}
     assert "café" in pdf.texts(server.pdfs()[0])[0]

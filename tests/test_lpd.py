@@ -233,9 +233,10 @@ def test_slow_senders_delay_nobody_and_too_many_are_refused(lpd):
 
 def test_an_idle_sender_is_dropped(lpd):
     server = lpd(",IDLE=1")
-    with receiving(server) as sender:
-        assert sender.control(*CONTROL) == sender.ask("\3" + "0 dfA001host\n") == OK
-        assert sender.ask(listing(1)) == NO and b"IDLE=" in sender.rest()
+    with Lpd(server.port) as sender:
+        sender.line.sendall(b"\2A\n\0025 cfA\nfdfA\n\0\0030 dfA\n" + listing(1).encode())
+        with sender.line.makefile("rb") as answers:
+            assert answers.readline().lstrip(OK) == NO + b"nothing came for 1 seconds (IDLE=)\n"
     assert names(server) == []
 
 

@@ -81,16 +81,18 @@ static bool is_due(int64_t *timer, int64_t now)
 }
 
 /* Does what is due, and returns the microseconds until the next thing is; -1 for never. */
-static int64_t keep_time(struct hercules *hercules, struct printout *printout,
+static int64_t keep_time(struct hercules *hercules, GSocket *socket, struct printout *printout,
                          struct timers *timers)
 {
     int64_t now = g_get_monotonic_time();
-    bool paused = is_due(&timers->pause, now);
+    /* If bytes wait, it is we who were slow, not the printer. */
+    bool quiet = !g_socket_condition_check(socket, G_IO_IN);
+    bool paused = quiet && is_due(&timers->pause, now);
     bool sync = is_due(&timers->sync, now);
 
     if (paused || (sync && timers->unsynced < BRISK))
         printout_flush(printout, NULL);
-    if (is_due(&timers->silence, now))
+    if (quiet && is_due(&timers->silence, now))
         printout_silence(printout, NULL);
     hercules_jobs_save(&hercules->jobs, sync);
     if (sync)
@@ -113,7 +115,7 @@ static void receive(struct hercules *hercules, GSocket *socket)
     struct timers timers = {0};
 
     jobs->printout = printout;
-    for (int64_t wait = -1;; wait = keep_time(hercules, printout, &timers)) {
+    for (int64_t wait = -1;; wait = keep_time(hercules, socket, printout, &timers)) {
         if (!g_socket_condition_timed_wait(socket, G_IO_IN, wait, NULL, NULL))
             continue;
 

@@ -14,7 +14,7 @@
 /* In microseconds. */
 #define AFTER_FAILED_ACCEPT 100000
 #define BETWEEN_COMPLAINTS G_USEC_PER_SEC
-#define LINGER G_USEC_PER_SEC
+#define LINGER (5 * G_TIME_SPAN_SECOND)
 
 enum command {
     PRINT_WAITING = 1,
@@ -66,7 +66,7 @@ static void linger(struct lpd_peer *peer)
 
     do
         peer->start = peer->end;
-    while (g_get_monotonic_time() < deadline && lpd_peer_has_more(peer, LINGER / 10) &&
+    while (g_get_monotonic_time() < deadline && lpd_peer_has_more(peer, LINGER) &&
            lpd_peer_peek(peer, &data, NULL) > 0);
 }
 
