@@ -66,6 +66,7 @@ def test_console_edits_remembers_and_shows_the_log(serve):
 
 def test_commands_from_a_pipe_or_a_file(serve, tmp_path):
     server = serve(FAST)
+    server.wait_for_state("INACTIVE")
     script = "\ufeff$T PRT1,CLASS=B  \r\n\r\n/* a note */\r\n$X\r\n$D PRT1,CLASS"
     result = server.run("console", input=script, check=False)
     assert result.returncode == 1 and result.stdout.count("$HASP003") == 1
@@ -93,6 +94,7 @@ def test_trace_by_function_and_printer(serve):
     server.wait_for_purge(submit(server, 1))
     server.console("$T PRT1,TRACE=NO")
     server.wait_for_purge(submit(server, 1))
+    server.wait_for_log("$HASP150", 4)
     assert len(re.findall(r"PRT1 TRACE \d+ GETDS .*GDS2EOG", server.log())) == 1
 
 
@@ -105,7 +107,7 @@ def test_accounting_has_a_record_for_each_data_set(serve, tmp_path):
                         "--notify", "ann", tmp_path / "one", tmp_path / "two")
     server.wait_for_purge(job)
     server.wait_for_purge(submit(server, 1, "--jobname", "OTHER"))
-    assert "PRINTED ON PRT1, USER=ann" in server.log()
+    server.wait_for_log("PRINTED ON PRT1, USER=ann")
     server.stop()
     server.start()
 

@@ -29,7 +29,7 @@ def test_killed_fss_comes_back_for_all_its_printers(serve):
     for job in jobs:
         assert printed(server, job) == [labels(1, LONG)]
         assert sum(each["pages"] for each in accounting(server, job)) == LONG
-    assert "$HASP701 FSS BOTH ENDED: it died of signal 9" in server.log()
+    server.wait_for_log("$HASP701 FSS BOTH ENDED: it died of signal 9")
 
 
 def test_third_crash_holds_the_job_and_not_the_printer(serve):
@@ -50,7 +50,7 @@ def test_hung_driver_is_restarted(serve):
     (server.folder / "hang-once").touch()
     server.wait_for_purge(submit(server, 3, "--jobname", "HANG"))
     assert pages_of(server)[-2:] == ["HANG 2", "HANG 3"]
-    assert "$HASP701 FSS PRT1 ENDED" in server.log()
+    server.wait_for_log("$HASP701 FSS PRT1 ENDED")
 
 
 def test_fss_that_answers_nothing_is_restarted(serve):
@@ -58,7 +58,7 @@ def test_fss_that_answers_nothing_is_restarted(serve):
     server.wait_for_log("$HASP160")
     os.kill(server.printer()["fss_pid"], signal.SIGSTOP)
     assert printed(server, submit(server, 2)) == [labels(1, 2)]
-    assert "$HASP702 PRT1 DID NOT ANSWER QUERY" in server.log()
+    server.wait_for_log("$HASP702 PRT1 DID NOT ANSWER QUERY")
 
 
 def test_device_that_cannot_start_drains_and_says_why(serve):
@@ -150,4 +150,4 @@ def test_idle_costs_nothing(serve):
             pass
         return False
 
-    wait_for(sleeps_for_two_seconds, "a server that does not wake", timeout=30)
+    wait_for(sleeps_for_two_seconds, "a server that does not wake")

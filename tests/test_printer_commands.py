@@ -114,7 +114,8 @@ def test_drain_runs_the_paper_path_out_and_stops_the_fss(serve):
     server = serve(FAST + ",PAPERPATH=10,NPRO=0,FSS=ONE\nFSS(ONE) AUTOSTOP=YES")
     job = submit(server, 4)
     pass_page(server, 4)
-    assert "INPATH=4" in server.console("$D PRT1") and not server.pdfs()
+    wait_for(lambda: "INPATH=4" in server.console("$D PRT1"), server.log)
+    assert not server.pdfs()
     server.console("$P PRT1")
     server.wait_for_log("$HASP097 PRT1 IS DRAINED")
     assert [pdf.labels(path) for path in server.pdfs()] == [labels(1, 4)]
@@ -146,7 +147,8 @@ def test_drills_lose_no_page(serve, drill, reason):
     pass_page(server, 8)
     server.console(f"$T PRT1,DRILL={drill}")
     server.wait_for_state("INTERVENTION")
-    assert reason in server.console("$D PRT1") and reason in server.log()
+    server.wait_for_log(reason)
+    assert reason in server.console("$D PRT1")
     stopped = server.printer()["page"]
     server.console("$S PRT1")
     page = halt_past(server, stopped + 7)

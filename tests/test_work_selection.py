@@ -115,10 +115,10 @@ def test_purge_and_cancel_take_only_what_is_named(serve):
 def test_purge_by_age(serve):
     server = serve(STOPPED + "\nRETAIN(T) OUTPUT=1S\nRETAIN OUTPUT=7D,SYSLOG=1S")
     kept, brief = named(server, "KEPT"), named(server, "BRIEF", "--class", "T")
-    server.wait_for_purge(brief)
+    server.wait_for_log("OUTPUT(BRIEF) OUTGRP=1.1.1 PURGED BY AGE")
     server.stop()
     server.start().wait_for_log("$HASP250 SYSLOG IS PURGED")
-    assert server.job(kept) and "OUTPUT(BRIEF) OUTGRP=1.1.1 PURGED BY AGE" in server.log()
+    assert server.job(kept) and not server.job(brief)
 
 
 def test_news_follows_the_header_until_it_is_purged(serve):

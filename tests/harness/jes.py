@@ -396,7 +396,6 @@ def running(tmp_path):
     try:
         yield jes
         if jes.process:
-            jes.socket.settimeout(10)
             jes.stop()
     finally:
         jes.kill()
