@@ -59,6 +59,11 @@ GStrv text_file_lines(const char *path, GError **error)
         error_set_errno(error, "cannot read %s", path);
         return NULL;
     }
+    /* A pipe has no size, so it would pass for an empty file. */
+    if (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)) {
+        error_set(error, FANFOLD_BAD_DATA, "%s is a pipe: save its text in a file", path);
+        return NULL;
+    }
     if (status.st_size > TEXT_FILE_MOST_BYTES) {
         error_set(error, FANFOLD_BAD_DATA, "%s is larger than the %d MB that such a file may be",
                   path, TEXT_FILE_MOST_BYTES >> 20);

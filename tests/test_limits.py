@@ -7,15 +7,16 @@ import os
 import re
 import resource
 import socket
+import sqlite3
 import struct
 
 import pytest
 from PIL import Image
 
 from fuzz.seeds import message
-from harness import PATIENCE, afp, drawing, fanfold, free_port, listing, pdf, wait_for
+from harness import PATIENCE, afp, drawing, fanfold, free_port, listing, pdf, sanitizer, wait_for
 from harness.afp import Printed, document, field, include, label, lnd, overlay, page, resources
-from harness.caps import MIB
+from harness.caps import MEMORY, MIB
 from harness.decks import Site
 from harness.lineprint import LinePrinter
 from harness.senders import Lpd, SocketPrinter
@@ -71,10 +72,15 @@ def test_a_configuration_file(tmp_path):
 class Client:
     """A connection to the server's socket."""
 
-    def __init__(self, server):
+    def __init__(self, server, user=os.geteuid()):
         self.line = socket.socket(socket.AF_UNIX)
         with contextlib.chdir(server.spool):
-            self.line.connect("socket")
+            own = os.geteuid()
+            os.seteuid(user)
+            try:
+                self.line.connect("socket")
+            finally:
+                os.seteuid(own)
         self.line.settimeout(PATIENCE)
 
     def close(self):
@@ -110,15 +116,48 @@ def test_what_one_connection_may_have(serve):
         assert "256 jobs" in client.refusal("job-begin")
 
 
-def test_the_connections_of_one_user(serve):
+def allow_many_files():
     most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 4096), most))
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 8192), most))
+
+
+def test_the_connections_of_one_user(serve):
+    allow_many_files()
     server = serve("")
     with contextlib.ExitStack() as stack:
         clients = [stack.enter_context(contextlib.closing(Client(server))) for _ in range(1000)]
         assert "no such request" in clients[-1].refusal("nothing")
-        assert "too many clients" in refusal(server.run("status", check=False))
+        assert "1000 of one user" in refusal(server.run("status", check=False))
     wait_for(lambda: server.run("status", check=False).returncode == 0, server.log)
+
+
+@costly
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can be other users")
+def test_the_connections_of_all_users(serve):
+    allow_many_files()
+    server = serve("")
+    # Each thread's stack counts against the cap, used or not. So this looks at what is resident.
+    resource.prlimit(server.process.pid, resource.RLIMIT_DATA, (resource.RLIM_INFINITY,) * 2)
+    with contextlib.ExitStack() as stack:
+        clients = [stack.enter_context(contextlib.closing(Client(server, 61001 + count % 5)))
+                   for count in range(4000)]
+        assert "no such request" in clients[-1].refusal("nothing")
+        assert "at most 4000" in refusal(server.run("status", check=False))
+        with open(f"/proc/{server.process.pid}/statm") as memory:
+            assert sanitizer() or int(memory.read().split()[1]) * resource.getpagesize() < MEMORY
+    wait_for(lambda: server.run("status", check=False).returncode == 0, server.log)
+
+
+def test_job_ids_come_round_and_pass_over_those_in_use(serve):
+    server = serve("")
+    first = server.submit(input="A\n")
+    server.stop()
+    with contextlib.closing(sqlite3.connect(server.spool / "store" / "catalogue.db")) as catalogue:
+        catalogue.executescript("UPDATE spool SET last_job = 9999997")
+    server.start()
+    later = [server.submit(input="B\n") for _ in range(3)]
+    assert "J9999999" in later and first not in later and later[-1].startswith("JOB0000")
+    assert server.run("browse", first).stdout + server.run("browse", "J9999999").stdout == "A\nB\n"
 
 
 def test_commands(serve):

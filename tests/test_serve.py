@@ -164,3 +164,23 @@ def test_a_configuration_reads_however_it_was_saved(tmp_path, encoding, end):
         assert pdf.labels(server.wait_for_pdf(job_id)) == ["PAGE-1"]
     finally:
         server.close()
+
+
+def test_the_files_of_a_deleted_catalogue_are_kept(serve):
+    server = serve(PRINTER)
+    server.submit("--class", "Z", input=listing(1, "PRECIOUS"))
+    server.stop()
+    for path in server.spool.glob("store/catalogue.db*"):
+        path.unlink()
+    for _ in range(2):
+        server.start().wait_for_pdf(server.submit(input=listing(1)))
+        server.stop()
+    (folder,) = server.spool.glob("store/strays-*")
+    assert server.log().count(f"their files are kept in {folder}") == 1
+    assert any(b"PRECIOUS-1" in path.read_bytes() for path in folder.glob("*/*"))
+
+
+def test_a_pipe_does_not_pass_for_an_empty_configuration(tmp_path):
+    result = fanfold("serve", "--spool", tmp_path, "--config", "/dev/stdin", input=PRINTER,
+                     check=False)
+    assert result.returncode == 1 and "/dev/stdin is a pipe" in result.stderr

@@ -84,7 +84,8 @@ static int64_t take_number(struct store *store)
             return number;
         }
     }
-    store_fail(store, FANFOLD_NO_SPACE, "every job number is in use");
+    store_fail(store, FANFOLD_NO_SPACE, "all %d job numbers are in use; purge some jobs",
+               MOST_JOB_NUMBER);
     return 0;
 }
 

@@ -6,7 +6,7 @@
 struct removal {
     struct spool *spool;
     int64_t job;
-    bool purges;
+    int64_t purges_after; /* the groups with later keys go too */
 };
 
 static bool close_datasets(struct spool *spool, int64_t job, unsigned flags, GError **error)
@@ -82,11 +82,12 @@ static bool try_removal(const struct removal *removal, GError **error)
     store_begin(spool->store);
 
     g_autoptr(Job) job = jobs_get(spool, removal->job, error);
-    g_autoptr(GArray) groups = store_keys(
-        spool->store, SQL("SELECT key FROM groups WHERE job = ?", SQL_NUMBER(removal->job)));
-    if (job && (removal->purges || job->state != JOB_OUTPUT))
+    g_autoptr(GArray) groups =
+        store_keys(spool->store, SQL("SELECT key FROM groups WHERE job = ? AND key > ?",
+                                     SQL_NUMBER(removal->job), SQL_NUMBER(removal->purges_after)));
+    if (job && (groups->len > 0 || job->state != JOB_OUTPUT))
         discard(spool, job);
-    for (unsigned i = 0; removal->purges && i < groups->len; i++)
+    for (unsigned i = 0; i < groups->len; i++)
         groups_purge(spool, g_array_index(groups, int64_t, i), NULL);
     return store_commit(spool->store, error) && job;
 }
@@ -114,12 +115,24 @@ static bool remove_job(struct removal removal, GError **error)
 
 bool job_discard(struct spool *spool, int64_t key, GError **error)
 {
-    return remove_job((struct removal){spool, key, .purges = false}, error);
+    return remove_job((struct removal){spool, key, .purges_after = INT64_MAX}, error);
 }
 
 bool job_purge(struct spool *spool, int64_t key, GError **error)
 {
-    return remove_job((struct removal){spool, key, .purges = true}, error);
+    return remove_job((struct removal){spool, key, .purges_after = 0}, error);
+}
+
+bool job_accept(struct spool *spool, int64_t key, const struct job_ending *ending, GError **error)
+{
+    const int64_t spun = store_number(
+        spool->store, SQL("SELECT max(key) FROM groups WHERE job = ?", SQL_NUMBER(key)));
+
+    if (job_end(spool, key, ending, error))
+        return true;
+    /* It may have been queued, and only the sync have failed. */
+    remove_job((struct removal){spool, key, .purges_after = spun}, NULL);
+    return false;
 }
 
 bool job_end_at_last(struct spool *spool, int64_t key, const struct job_ending *ending)

@@ -16,6 +16,10 @@ bool job_end(struct spool *spool, int64_t job, const struct job_ending *ending, 
 /* The same, for a job that nobody waits for: it tries for as long as the disk fails or is full. */
 bool job_end_at_last(struct spool *spool, int64_t job, const struct job_ending *ending);
 
+/* The same, for a job whose sender waits to be told. If it fails, the sender will send the job
+ * again, so it is discarded. */
+bool job_accept(struct spool *spool, int64_t job, const struct job_ending *ending, GError **error);
+
 /* If the disk fails or is full, the next two go on trying in the background. */
 
 /* Takes a job off the spool that has not ended, but for the output that it has spun off. */

@@ -5,11 +5,6 @@
 /* The condition of the index groups_ready, which SQLite uses only if a query repeats it. */
 #define READY "disposition < 2 AND hold = 0 AND job_held = 0 AND selected_by IS NULL"
 
-static void *load_setup(struct row *row)
-{
-    return g_strdup(row_text(row, 0));
-}
-
 static bool takes(const struct selector *selector, const struct group *group)
 {
     return !selector->takes || selector->takes(selector->context, group);
@@ -66,11 +61,9 @@ static struct group *best_ready(struct spool *spool, const struct selector *sele
     for (char *setup = g_strdup(""); setup;) {
         g_autofree char *before = setup;
 
-        setup = store_row(spool->store,
-                          SQL("SELECT setup FROM groups WHERE setup > ? AND " READY
-                              " ORDER BY setup LIMIT 1",
-                              SQL_TEXT(before)),
-                          load_setup);
+        setup = store_text(spool->store, SQL("SELECT setup FROM groups WHERE setup > ? AND " READY
+                                             " ORDER BY setup LIMIT 1",
+                                             SQL_TEXT(before)));
 
         g_autoptr(Group) group = setup ? best_of_setup(spool, selector, setup) : NULL;
         if (group && (!best || is_better(selector, group, best))) {

@@ -96,11 +96,6 @@ static bool read_settings(struct spool *spool, const struct config *config, GErr
            (spool->forms = read_attribute_sets(config, "FORM", "FORMS", error));
 }
 
-static void *load_text(struct row *row)
-{
-    return g_strdup(row_text(row, 0));
-}
-
 static bool start(struct server *server, GError **error)
 {
     struct spool *spool = server->spool = g_new0(struct spool, 1);
@@ -111,9 +106,13 @@ static bool start(struct server *server, GError **error)
         !(spool->store = store_open(server->folder, !server->throwaway, error)))
         return false;
     server->system = spool->system;
+    if (store_strays(spool->store))
+        events_log(spool->events, &(struct event){.severity = FSI_WARNING},
+                   "the catalogue is new, but the spool had data sets; their files are kept in %s",
+                   store_strays(spool->store));
 
     store_begin(spool->store);
-    spool->id = store_row(spool->store, SQL("SELECT id FROM spool"), load_text);
+    spool->id = store_text(spool->store, SQL("SELECT id FROM spool"));
     spool->bytes =
         (uint64_t)store_number(spool->store, SQL("SELECT sum(bytes + 2 * records) FROM datasets"));
     return store_commit(spool->store, error);

@@ -193,12 +193,6 @@ static struct group *take_of_job(struct taker *taker, int64_t *only, GError **er
     return store_commit(taker->spool->store, error) ? g_steal_pointer(&found) : NULL;
 }
 
-static void send_row(const struct taker *taker, struct message *row)
-{
-    link_send(taker->session->link, row, NULL);
-    message_free(row);
-}
-
 static bool send_group(const struct taker *taker, GError **error)
 {
     const struct group *group = taker->group;
@@ -207,15 +201,16 @@ static bool send_group(const struct taker *taker, GError **error)
 
     if (!outputs)
         return false;
-    send_row(taker, describe_group(group, group->reason));
+    session_send(taker->session, describe_group(group, group->reason));
     for (unsigned i = 0; i < outputs->len; i++) {
         const struct output *output = outputs->pdata[i];
         g_autoptr(Dataset) dataset = datasets_get(taker->spool, output->dataset, NULL);
 
         if (dataset && (!taker->only || dataset->key == taker->only))
-            send_row(taker, describe_dataset(taker->spool, job, dataset, group, output->attrs));
+            session_send(taker->session,
+                         describe_dataset(taker->spool, job, dataset, group, output->attrs));
     }
-    send_row(taker, describe_job(taker->spool, job, job->attrs));
+    session_send(taker->session, describe_job(taker->spool, job, job->attrs));
     return true;
 }
 

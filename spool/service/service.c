@@ -30,11 +30,10 @@ struct arrival {
 
 static void send_line(void *context, const char *text)
 {
-    const struct session *session = context;
-    g_autoptr(Message) row = message_new("row");
+    struct message *row = message_new("row");
 
     message_add_text(row, "text", text);
-    link_send(session->link, row, NULL);
+    session_send(context, row);
 }
 
 static bool run_command(struct session *session, struct message *request, struct message *reply,
@@ -123,7 +122,9 @@ static void turn_away(struct link *link)
     g_autoptr(GError) error = NULL;
     g_autoptr(Message) reply = message_new("reply");
 
-    error_set(&error, FANFOLD_BUSY, "the server has too many clients; try again");
+    error_set(&error, FANFOLD_BUSY,
+              "the server has too many clients; try again. It takes at most %d, and %d of one user",
+              MOST_CLIENTS, MOST_CLIENTS_OF_USER);
     message_add_outcome(reply, error);
     link_send(link, reply, NULL);
     link_free(link);

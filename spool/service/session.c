@@ -14,6 +14,12 @@ struct waker {
     void *context;
 };
 
+void session_send(struct session *session, struct message *row)
+{
+    link_send(session->link, row, NULL);
+    message_free(row);
+}
+
 bool session_wait(struct session *session, int fd, int timeout)
 {
     struct pollfd watched[] = {{link_fd(session->link), POLLIN}, {fd, POLLIN}};

@@ -27,6 +27,9 @@ struct request_type {
     bool unanswered; /* there is no reply: the handler keeps any failure for a later request */
 };
 
+/* Sends a row, and frees it. That the client has gone shows when the reply is sent. */
+void session_send(struct session *session, struct message *row);
+
 /* Waits until `fd` can be read (true), or the client sends something or goes (false). With a
  * timeout, in milliseconds, that passes, it is true. `fd` and `timeout` may be -1. */
 bool session_wait(struct session *session, int fd, int timeout);

@@ -17,23 +17,14 @@ struct query {
     int64_t dataset; /* the only one wanted, or 0 */
 };
 
-static void send_row(const struct query *query, struct message *row)
-{
-    link_send(query->session->link, row, NULL);
-    message_free(row);
-}
-
 static bool list_printers(struct session *session, struct message *request, struct message *reply,
                           GError **error)
 {
     g_autoptr(GPtrArray) printers = devices_list(session->server->devices);
 
-    for (unsigned i = 0; i < printers->len; i++) {
-        g_autoptr(Message) row =
-            describe_printer(session->server, session->caller, printers->pdata[i]);
-
-        link_send(session->link, row, NULL);
-    }
+    for (unsigned i = 0; i < printers->len; i++)
+        session_send(session,
+                     describe_printer(session->server, session->caller, printers->pdata[i]));
     return true;
 }
 
@@ -63,8 +54,9 @@ static void send_dataset(const struct query *query, const struct job *job,
     const struct group *group = output ? g_hash_table_lookup(groups, &output->group) : NULL;
     const struct fanfold_attrs *attrs = output ? output->attrs : dataset->attrs;
     if (group || !filter_is_on_output(query->filter))
-        send_row(query, describe_dataset(query->spool, job, dataset, group,
-                                         query->detail & FANFOLD_STATUS_VERBOSE ? attrs : NULL));
+        session_send(query->session,
+                     describe_dataset(query->spool, job, dataset, group,
+                                      query->detail & FANFOLD_STATUS_VERBOSE ? attrs : NULL));
 }
 
 static bool send_job(const struct query *query, const struct job *job, GError **error)
@@ -89,15 +81,16 @@ static bool send_job(const struct query *query, const struct job *job, GError **
         if (query->detail & FANFOLD_STATUS_GROUPS) {
             g_autofree char *reason = group_explain(query->session->server->devices, group);
 
-            send_row(query, describe_group(group, reason));
+            session_send(query->session, describe_group(group, reason));
         }
     }
     if (g_hash_table_size(taken) == 0 && filter_is_on_output(query->filter))
         return true;
     for (unsigned i = 0; i < datasets->len; i++)
         send_dataset(query, job, datasets->pdata[i], taken);
-    send_row(query, describe_job(query->spool, job,
-                                 query->detail & FANFOLD_STATUS_VERBOSE ? job->attrs : NULL));
+    session_send(query->session,
+                 describe_job(query->spool, job,
+                              query->detail & FANFOLD_STATUS_VERBOSE ? job->attrs : NULL));
     return true;
 }
 

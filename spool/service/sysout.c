@@ -254,38 +254,38 @@ static bool drop_datasets(struct writing *writing, int64_t job, bool keep, GErro
     return sound;
 }
 
+/* The key of the request's job, which is no longer open to the client; or 0. */
+static int64_t take_job(struct writing *writing, const struct message *request, GError **error)
+{
+    const struct job *job = job_of(writing, request, error);
+    const int64_t key = job ? job->key : 0;
+
+    g_hash_table_remove(writing->jobs, &key);
+    return key;
+}
+
 static bool end_job(struct session *session, struct message *request, struct message *reply,
                     GError **error)
 {
     struct writing *writing = writing_of(session);
-    const struct job *job = job_of(writing, request, error);
+    const int64_t key = take_job(writing, request, error);
 
-    if (!job)
+    if (!key)
         return false;
-
-    const int64_t key = job->key;
-    const bool ended =
-        drop_datasets(writing, key, true, error) &&
-        job_end(writing->spool, key, &(struct job_ending){.incomplete = true}, error);
-    if (!ended)
-        job_purge(writing->spool, key, NULL);
-    g_hash_table_remove(writing->jobs, &key);
-    return ended;
+    if (drop_datasets(writing, key, true, error))
+        return job_accept(writing->spool, key, &(struct job_ending){.incomplete = true}, error);
+    job_discard(writing->spool, key, NULL);
+    return false;
 }
 
 static bool discard_job(struct session *session, struct message *request, struct message *reply,
                         GError **error)
 {
     struct writing *writing = writing_of(session);
-    const struct job *job = job_of(writing, request, error);
+    const int64_t key = take_job(writing, request, error);
 
-    if (!job)
-        return false;
-
-    const int64_t key = job->key;
-    drop_datasets(writing, key, false, NULL);
-    g_hash_table_remove(writing->jobs, &key);
-    return job_discard(writing->spool, key, error);
+    return key && drop_datasets(writing, key, false, error) &&
+           job_discard(writing->spool, key, error);
 }
 
 const struct request_type sysout_requests[] = {

@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -120,26 +121,62 @@ static int compare_keys(const void *a, const void *b)
            (*(const int64_t *)a < *(const int64_t *)b);
 }
 
+/* The keys of the files in a shard. */
+static GArray *list_shard(const struct store *store, unsigned shard)
+{
+    g_autofree char *path = shard_path(store, shard);
+    g_autoptr(GDir) dir = g_dir_open(path, 0, NULL);
+    GArray *keys = g_array_new(FALSE, FALSE, sizeof(int64_t));
+    const char *name;
+    gint64 key;
+
+    while (dir && (name = g_dir_read_name(dir)))
+        if (g_ascii_string_to_signed(name, 10, 1, G_MAXINT64, &key, NULL))
+            g_array_append_val(keys, key);
+    return keys;
+}
+
+static bool set_aside(struct store *store, unsigned shard, GError **error)
+{
+    g_autofree char *from = shard_path(store, shard);
+
+    if (!store->strays) {
+        store->strays = g_build_filename(store->folder, "strays-XXXXXX", NULL);
+        if (!g_mkdtemp(store->strays))
+            return fail_errno(error, "cannot make a folder in %s", store->folder);
+    }
+
+    g_autofree char *to = g_strdup_printf("%s/%02x", store->strays, shard);
+    return rename(from, to) == 0 || fail_errno(error, "cannot move %s to %s", from, to);
+}
+
+const char *store_strays(const struct store *store)
+{
+    return store->strays;
+}
+
 bool files_sweep(struct store *store, GError **error)
 {
     store_begin(store);
 
-    g_autoptr(GArray) keys = store_keys(store, SQL("SELECT key FROM datasets ORDER BY key"));
+    g_autoptr(GArray) known = store_keys(store, SQL("SELECT key FROM datasets ORDER BY key"));
     const bool is_new = !store_number(store, SQL("SELECT last_job FROM spool"));
     if (!store_commit(store, error))
         return false;
 
-    /* If the catalogue has been lost, the files are all that is left: they are not litter. */
-    for (unsigned shard = 0; !is_new && shard < SHARDS; shard++) {
-        g_autofree char *path = shard_path(store, shard);
-        g_autoptr(GDir) dir = g_dir_open(path, 0, NULL);
-        const char *name;
-        gint64 key;
+    for (unsigned shard = 0; shard < SHARDS; shard++) {
+        g_autoptr(GArray) keys = list_shard(store, shard);
 
-        while (dir && (name = g_dir_read_name(dir)))
-            if (g_ascii_string_to_signed(name, 10, 1, G_MAXINT64, &key, NULL) &&
-                !bsearch(&key, keys->data, keys->len, sizeof key, compare_keys))
+        /* If the catalogue has been lost, the files are all that is left. They are not litter, and
+         * new data sets would take their names. */
+        if (is_new && keys->len > 0 && !set_aside(store, shard, error))
+            return false;
+        for (unsigned i = 0; !is_new && i < keys->len; i++) {
+            const int64_t key = g_array_index(keys, int64_t, i);
+
+            if (!bsearch(&key, known->data, known->len, sizeof key, compare_keys))
                 unlink_file(store, key);
+        }
     }
     return true;
 }

@@ -179,6 +179,20 @@ int64_t store_number(struct store *store, const char *sql, const struct sql_valu
     return number;
 }
 
+static bool take_text(void *text, struct row *row)
+{
+    *(char **)text = g_strdup(row_text(row, 0));
+    return false;
+}
+
+char *store_text(struct store *store, const char *sql, const struct sql_value *values)
+{
+    char *text = NULL;
+
+    execute(store, sql, values, take_text, &text);
+    return text;
+}
+
 struct loading {
     void *(*load)(struct row *row);
     GPtrArray *all; /* NULL if one is enough */

@@ -8,6 +8,7 @@
 struct store {
     char *folder; /* the spool's store/ */
     bool durable;
+    char *strays;
 
     /* Under `lock`. */
     GRecMutex lock;

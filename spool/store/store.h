@@ -14,6 +14,9 @@ struct store;
 /* Makes the spool if it is new. Refuses one that is in use, or of a newer format. */
 struct store *store_open(const char *folder, bool durable, GError **error);
 
+/* The folder to which store_open moved the files of a catalogue that was lost; else NULL. */
+const char *store_strays(const struct store *store);
+
 /* Syncs, and keeps the lock for good: the process is about to exit. */
 void store_seal(struct store *store);
 
@@ -44,10 +47,11 @@ struct sql_value {
 
 /* `store_run(store, SQL("DELETE FROM t WHERE key = ?", SQL_NUMBER(key)))` gives the number of
  * rows changed; store_insert the new row's key; store_number the first column of the first row,
- * or 0. */
+ * or 0; store_text a copy of it, or NULL. */
 int64_t store_run(struct store *store, const char *sql, const struct sql_value *values);
 int64_t store_insert(struct store *store, const char *sql, const struct sql_value *values);
 int64_t store_number(struct store *store, const char *sql, const struct sql_value *values);
+char *store_text(struct store *store, const char *sql, const struct sql_value *values);
 
 struct row;
 int64_t row_number(struct row *row, int column);

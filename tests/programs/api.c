@@ -358,6 +358,21 @@ static void spinning_and_limits(void **state)
     expect_jobs(NULL, FANFOLD_STATUS_DATASETS, "LONG,SPUN");
 }
 
+static void a_failed_end_keeps_what_was_spun(void **state)
+{
+    struct fanfold_job *job = begin("JOBNAME=LONG");
+    struct fanfold_sysout *spun, *limited;
+
+    OK(fanfold_sysout_open(job, attrs_of("DDNAME=SPUN"), &spun));
+    OK(fanfold_sysout_open(job, attrs_of("DDNAME=SHORT OUTLIM=1"), &limited));
+    put(spun, "early");
+    OK(fanfold_sysout_spin(spun));
+    put(limited, "1");
+    fanfold_sysout_put(limited, "2", 1);
+    assert_int_equal(fanfold_job_end(job), FANFOLD_LIMIT);
+    expect_jobs(NULL, FANFOLD_STATUS_DATASETS, "LONG,SPUN");
+}
+
 static void giving_back_is_announced(void **state)
 {
     const struct {
@@ -438,6 +453,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(selecting_by_token_and_quietly),
         cmocka_unit_test(a_slow_listener),
         cmocka_unit_test(spinning_and_limits),
+        cmocka_unit_test(a_failed_end_keeps_what_was_spun),
         cmocka_unit_test(giving_back_is_announced),
         cmocka_unit_test(many_threads),
         cmocka_unit_test(dying_while_selecting),
