@@ -30,7 +30,8 @@ server_sources = files(
   'store/sql.c',
   'store/sync.c',
 )
-server_deps = [fanfold_dep, gio, dependency('sqlite3', version: '>= 3.37')]
+sqlite = dependency('sqlite3', version: '>= 3.37')
+server_deps = [fanfold_dep, gio, sqlite]
 
 subdir('console')
 subdir('devices')

@@ -137,7 +137,8 @@ def test_the_connections_of_all_users(serve):
     allow_many_files()
     server = serve("")
     # Each thread's stack counts against the cap, used or not. So this looks at what is resident.
-    resource.prlimit(server.process.pid, resource.RLIMIT_DATA, (resource.RLIM_INFINITY,) * 2)
+    resource.prlimit(server.process.pid, resource.RLIMIT_DATA,
+                     resource.getrlimit(resource.RLIMIT_DATA))
     with contextlib.ExitStack() as stack:
         clients = [stack.enter_context(contextlib.closing(Client(server, 61001 + count % 5)))
                    for count in range(4000)]

@@ -6,7 +6,7 @@ fuzz_support = static_library('support', 'fuzz.c', 'pages.c', with_libfuzzer ? [
   dependencies: fanfold_dep.partial_dependency(includes: true, compile_args: true),
 )
 
-# What each needs of the server: files, as their folder and name, and whole folders.
+# What each needs of the server: files, as their folder and name, whole folders, or '*'.
 fuzz_targets = {
   'afp': [],
   'blocks': [],
@@ -19,6 +19,7 @@ fuzz_targets = {
   'jcl': ['convert', 'language'],
   'lpd': ['net/lpd-control.c', 'net/lpd-file.c', 'net/lpd-peer.c', 'net/lpd-receive.c'],
   'records': [],
+  'server': ['*'],
   'wire': [],
 }
 
@@ -26,7 +27,7 @@ foreach name, parts : fuzz_targets
   objects = []
   foreach file : server_sources
     folder = fs.name(fs.parent(file))
-    if folder in parts or folder / fs.name(file) in parts
+    if '*' in parts or folder in parts or folder / fs.name(file) in parts
       objects += server.extract_objects(file)
     endif
   endforeach
@@ -34,6 +35,6 @@ foreach name, parts : fuzz_targets
     objects: objects,
     link_with: fuzz_support,
     link_args: with_libfuzzer ? '-fsanitize=fuzzer' : [],
-    dependencies: [format_dep, gio, libdeflate, libm],
+    dependencies: [format_dep, gio, sqlite, libdeflate, libm],
   )
 endforeach

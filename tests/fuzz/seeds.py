@@ -197,6 +197,38 @@ def wire():
                                   "value": "B", "found": "AB=C"})
 
 
+def server():
+    def talk(*parts):
+        return b"\xFF<>\xFF".join(each.encode() if isinstance(each, str) else message(*each)
+                                  for each in parts)
+
+    begun = [("job-begin", {"attrs": "JOBNAME=PAY\n"}),
+             ("sysout-open", {"attrs": "CC=ASA\nSEGMENT=1\nOUTDISP=KEEP\n"}),
+             ("sysout-put", {"handle": 1, "records": b"\2\0\0\x001A" * 2}),
+             ("sysout-flush", {"handle": 1, "sync": 1})]
+    job = [*begun, ("sysout-close", {"handle": 1, "attrs": "RECFM=VBA\n"}), ("job-end", {})]
+    deck = (b"//J JOB CLASS=A\n//A EXEC PGM=IEBGENER\n//SYSPRINT DD SYSOUT=*\n//SYSIN DD DUMMY\n"
+            b"//SYSUT2 DD SYSOUT=(A,,F)\n//SYSUT1 DD *\nA\n/*EOF\n")
+    yield talk(*begun, ("job-discard", {}))
+    yield talk(*job, ("jobs", {"detail": 7, "name": "P*", "sysout_class": "A"}), ("printers", {}))
+    yield talk(*job, ("selector", {"name": "S"}), ("select", {"flags": 1, "sysout_class": "B,A"}),
+               ("dispose", {"disposition": 2, "changes": "DEST=R1\n", "reason": "R"}), ("wait", {}))
+    yield talk(("browse-open", {"dsname": "*.SYSLOG.SYSTEM", "job_id": "J1", "ddname": "A.B"}),
+               ("browse-parts", {"from": 1}), ("browse-part", {"key": 1}), ("listen", {"flags": 7}))
+    yield talk(("reader-open", {"symbols": "A=1", "symlist": "A", "msgclass": 65}),
+               ("reader-bytes", {"data": deck}), ("reader-put", {"data": b"//K JOB TYPRUN=HOLD"}),
+               ("reader-end-job", {}), ("reader-close", {}), "$D J1-*", "$A J1-*")
+    yield talk(("credential-create", {"user": "u", "label": "L"}), ("credential-list", {}),
+               ("credential-revoke", {"user": "u"}), ("accounting", {}), ("trace", {}))
+    yield talk(*job, "$DO 'PAY*',READY", "$TO J1-*,OUTGRP=1.1.1,FCB=8,HOLD=OPER", "$O J1-*", "$DF",
+               "$H J1-*", "$T J1-*,PRIORITY=9", "$A J1-*,ALL", "*F,U,J=1,CLASS=A", "$PO J1-*")
+    yield talk("$T PRT1,WS=(W,Q/F,-R),LIMIT=1-*,CKPTPAGE=5,PPM=9,UCS=(TN,FOLD),ROUTECDE=(A,B)",
+               "$ADD FSS(A),AUTOSTOP=YES", "$ADD PRT2,DRIVER=1403,FSS=A,START=NO", "$D FSS", "$DU",
+               "$D PRT(*),STATUS=DRAINED,CLASS", "$S PRT1", "$B PRT1,9,D", "$N PRT1,COPIES=+1",
+               "*R,PRT1,R=-5P", "$P PRT1")
+    yield talk("$T INTRDR,CLASS=A", "$T JOBCLASS(B),QHELD=YES", "$T I1,CLASS=BA", "$D I", "S RDR")
+
+
 def blocks():
     def block(first, flags, *pieces):
         payload = b"".join(struct.pack("<H", len(piece)) + piece for piece in pieces)
@@ -208,7 +240,7 @@ def blocks():
 
 
 MAKERS = {"afp": afp_pages} | {make.__name__: make for make in (
-    blocks, commands, definitions, hercules, jcl, lpd, records, wire)}
+    blocks, commands, definitions, hercules, jcl, lpd, records, server, wire)}
 
 
 def write(target, folder):

@@ -15,7 +15,7 @@ MEMORY, STACK, SECONDS = 768 * MIB, MIB // 2, 20
 
 def set_limits(limits):
     for kind, most in limits.items():
-        resource.setrlimit(kind, (most, most))
+        resource.setrlimit(kind, (most, resource.getrlimit(kind)[1]))
 
 
 @pytest.fixture
