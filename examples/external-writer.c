@@ -59,11 +59,12 @@ int main(int argc, char **argv)
     if (result == FANFOLD_OK)
         result = fanfold_selector_open(client, "KEEPER", &selector);
     while (result == FANFOLD_OK &&
-           (result = fanfold_select(selector, &filter, 0, argc > 1 ? 0 : -1, &job)) == FANFOLD_OK) {
+           (result = fanfold_selector_next(selector, &filter, 0, argc > 1 ? 0 : -1, &job)) ==
+               FANFOLD_OK) {
         for (size_t i = 0; i < job->dataset_count && result == FANFOLD_OK; i++)
             result = keep(client, job, job->datasets[i]);
         if (result == FANFOLD_OK)
-            result = fanfold_dispose(selector, FANFOLD_OUTPUT_DONE, NULL, NULL);
+            result = fanfold_selector_dispose(selector, FANFOLD_DISPOSE_DONE, NULL, NULL);
     }
     if (result != FANFOLD_PENDING)
         fprintf(stderr, "%s: %s\n", argv[0], fanfold_error_message());

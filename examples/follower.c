@@ -12,7 +12,7 @@ static enum fanfold_result follow(struct fanfold_browse *browse)
     const struct fanfold_record *record;
     enum fanfold_result result;
 
-    while ((result = fanfold_browse_request(browse)) == FANFOLD_OK) {
+    while ((result = fanfold_browse_get_async(browse)) == FANFOLD_OK) {
         do {
             poll(&source, 1, -1);
             result = fanfold_browse_check(browse, 0, &record);

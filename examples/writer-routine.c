@@ -41,7 +41,7 @@ enum fanfold_result fanfold_writer_separator(const struct fanfold_writer_call *c
 {
     enum fanfold_result result = FANFOLD_OK;
 
-    for (unsigned line = 1; line <= FANFOLD_BLOCK_LINES && result == FANFOLD_OK; line++) {
+    for (unsigned line = 1; line <= FANFOLD_WRITER_BLOCK_LINES && result == FANFOLD_OK; line++) {
         const char *text = call->block_line(call, call->job->id, line);
 
         result = call->put(call, line == 1 ? '1' : ' ', text, strlen(text));

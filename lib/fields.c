@@ -80,9 +80,9 @@ const struct member dataset_members[] = {
 };
 
 const struct member filter_members[] = {
-    FILTER(id, TEXT),
+    FILTER(job_id, TEXT),
     FILTER(token, TOKEN_POINTER),
-    FILTER(name, TEXT),
+    FILTER(job_name, TEXT),
     FILTER(owner, TEXT),
     FILTER(job_class, TEXT),
     FILTER(type, TEXT),
@@ -108,7 +108,7 @@ const struct member event_members[] = {
     EVENT(owner, TEXT),
     EVENT(printer, TEXT),
     EVENT(text, TEXT),
-    EVENT(severity, NUMBER),
+    EVENT(severity, COUNT),
     EVENT(copy, NUMBER),
     EVENT(page, NUMBER),
     EVENT(record, NUMBER),
@@ -189,9 +189,21 @@ void *fields_get(const struct message *message, const struct member *members, si
     return object;
 }
 
-void fields_copy_sized(void *ours, size_t size, const void *theirs)
+bool fields_copy_sized(void *ours, size_t size, const void *theirs, GError **error)
 {
     memset(ours, 0, size);
-    if (theirs)
-        memcpy(ours, theirs, MIN(size, *(const size_t *)theirs));
+    if (!theirs)
+        return true;
+
+    /* Passing over a filter in silence could purge output that its caller never meant. */
+    const size_t given = *(const size_t *)theirs;
+    if (given <= sizeof given)
+        return fail(error, FANFOLD_INVALID, "set the struct's member `size` to its sizeof");
+    for (size_t i = size; i < given; i++)
+        if (((const char *)theirs)[i])
+            return fail(error, FANFOLD_INVALID,
+                        "the struct has a member set that libfanfold " FANFOLD_VERSION
+                        " lacks; a later release is needed");
+    memcpy(ours, theirs, MIN(size, given));
+    return true;
 }

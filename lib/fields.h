@@ -33,8 +33,9 @@ void *fields_get(const struct message *message, const struct member *members, si
                  struct fanfold_pool *pool);
 
 /* Copies a caller's struct that begins with its size, and may be older or newer than ours.
- * NULL gives one that is all zero. */
-void fields_copy_sized(void *ours, size_t size, const void *theirs);
+ * NULL gives one that is all zero. It fails if the size was left out, or a member that ours
+ * lacks is set. */
+bool fields_copy_sized(void *ours, size_t size, const void *theirs, GError **error);
 
 typedef struct fanfold_pool FanfoldPool;
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(FanfoldPool, fanfold_pool_unref)

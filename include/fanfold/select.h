@@ -28,25 +28,26 @@ enum fanfold_select_flags {
  *
  * FANFOLD_PENDING if no output comes within `timeout` milliseconds; -1 waits for ever. The
  * descriptor then becomes readable when another call is worth making. */
-FANFOLD_API enum fanfold_result fanfold_select(struct fanfold_selector *selector,
-                                               const struct fanfold_filter *filter, unsigned flags,
-                                               int timeout, const struct fanfold_job_status **job);
+FANFOLD_API enum fanfold_result fanfold_selector_next(struct fanfold_selector *selector,
+                                                      const struct fanfold_filter *filter,
+                                                      unsigned flags, int timeout,
+                                                      const struct fanfold_job_status **job);
 FANFOLD_API int fanfold_selector_fd(const struct fanfold_selector *selector);
 
 enum fanfold_disposition {
-    FANFOLD_OUTPUT_KEEP = 0, /* it stays as it is */
-    FANFOLD_OUTPUT_DONE = 1, /* as when printed: it is purged, but OUTDISP=KEEP becomes LEAVE */
-    FANFOLD_OUTPUT_HOLD = 2,
-    FANFOLD_OUTPUT_RELEASE = 3,
-    FANFOLD_OUTPUT_PURGE = 4,
-    FANFOLD_OUTPUT_FAILED = 5, /* the system holds it, for the reason given */
+    FANFOLD_DISPOSE_KEEP = 0, /* it stays as it is */
+    FANFOLD_DISPOSE_DONE = 1, /* as when printed: it is purged, but OUTDISP=KEEP becomes LEAVE */
+    FANFOLD_DISPOSE_HOLD = 2,
+    FANFOLD_DISPOSE_RELEASE = 3,
+    FANFOLD_DISPOSE_PURGE = 4,
+    FANFOLD_DISPOSE_FAILED = 5, /* the system holds it, for the reason given */
 };
 
 /* Gives the group back, and returns once that is on disk. `changes` (or NULL) reroutes it: CLASS,
  * DEST, FORMS, WRITER or any other output attribute. `reason` may be NULL. */
-FANFOLD_API enum fanfold_result fanfold_dispose(struct fanfold_selector *selector,
-                                                enum fanfold_disposition disposition,
-                                                const struct fanfold_attrs *changes,
-                                                const char *reason);
+FANFOLD_API enum fanfold_result fanfold_selector_dispose(struct fanfold_selector *selector,
+                                                         enum fanfold_disposition disposition,
+                                                         const struct fanfold_attrs *changes,
+                                                         const char *reason);
 
 #endif

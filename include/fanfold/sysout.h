@@ -17,7 +17,7 @@ FANFOLD_API enum fanfold_result fanfold_job_begin(struct fanfold *client,
                                                   const struct fanfold_attrs *attrs,
                                                   struct fanfold_job **job);
 
-/* Such as "JOB00042". It lasts as long as `job`. */
+/* The id is such as "JOB00042". Both last as long as `job`. */
 FANFOLD_API const char *fanfold_job_id(const struct fanfold_job *job);
 FANFOLD_API const struct fanfold_token *fanfold_job_token(const struct fanfold_job *job);
 

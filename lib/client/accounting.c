@@ -27,7 +27,8 @@ fanfold_accounting(struct fanfold *client, const struct fanfold_accounting_filte
     g_autoptr(GError) error = NULL;
     struct fanfold_accounting_filter known;
 
-    fields_copy_sized(&known, sizeof known, filter);
+    if (!fields_copy_sized(&known, sizeof known, filter, &error))
+        return error_result(error);
     message_add_number(request, "since", known.since);
     message_add_number(request, "until", known.until);
     message_add_text(request, "printer", known.printer);

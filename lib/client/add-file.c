@@ -105,7 +105,8 @@ enum fanfold_result fanfold_job_add_file(struct fanfold_job *job, int fd, const 
     g_autoptr(GError) error = NULL;
 
     fanfold_attrs_fill(given, job_attrs(job));
-    fields_copy_sized(&transfer.observer, sizeof transfer.observer, observer);
+    if (!fields_copy_sized(&transfer.observer, sizeof transfer.observer, observer, &error))
+        return error_result(error);
 
     g_autoptr(Input) input = transfer.input = input_new(transfer.name, given, &sink, &transfer);
     if (!measure(&transfer, &error) || !read_all(&transfer, &error) ||

@@ -9,6 +9,7 @@
 /* A mark is the low bits of the data set's key, and then the record's number in it. */
 #define MARK_RECORD_BITS 40
 #define MARK_KEYS ((uint64_t)1 << 23)
+#define ALL_FLAGS (FANFOLD_BROWSE_ASA | FANFOLD_BROWSE_MACHINE | FANFOLD_BROWSE_UTF8)
 #define MACHINE_SPACE_ONE 0x09
 #define EBCDIC_BLANK 0x40
 
@@ -35,18 +36,18 @@ enum fanfold_result fanfold_browse_open(struct fanfold *client,
 {
     g_autoptr(Message) message = message_new("browse-open");
     g_autoptr(GError) error = NULL;
-    struct fanfold *own = connection_another(client, &error);
+    g_autoptr(Message) reply = NULL;
     struct fanfold_browse_request ours;
 
     *browse = NULL;
-    fields_copy_sized(&ours, sizeof ours, request);
+    if (!fields_copy_sized(&ours, sizeof ours, request, &error) ||
+        !connection_check_flags(ours.flags, ALL_FLAGS, &error))
+        return error_result(error);
     fields_put(message, browse_members, &ours);
 
-    g_autoptr(Message) reply = own ? connection_ask(own, message, NULL, NULL, &error) : NULL;
-    if (!reply) {
-        fanfold_disconnect(own);
+    struct fanfold *own = connection_open(client, message, &reply, &error);
+    if (!own)
         return error_result(error);
-    }
     *browse = g_new0(struct fanfold_browse, 1);
     (*browse)->flags = ours.flags;
     (*browse)->others = (size_t)message_number(reply, "others", 0);
@@ -190,7 +191,7 @@ enum fanfold_result fanfold_browse_get(struct fanfold_browse *browse,
 
 /* ---- Asynchronous GET ---- */
 
-enum fanfold_result fanfold_browse_request(struct fanfold_browse *browse)
+enum fanfold_result fanfold_browse_get_async(struct fanfold_browse *browse)
 {
     g_autoptr(GError) error = NULL;
 

@@ -9,8 +9,9 @@
 struct fanfold {
     char *spool;
     struct link *link;
-    GMutex asking;
-    bool armed; /* the reply to a "wait" is still to come */
+    GRecMutex asking;
+    bool in_request; /* to the lock's holder: this call is from a callback */
+    bool armed;      /* the reply to a "wait" is still to come */
 };
 
 static struct fanfold *connect_to(const char *spool, GError **error)
@@ -23,7 +24,7 @@ static struct fanfold *connect_to(const char *spool, GError **error)
     struct fanfold *client = g_new0(struct fanfold, 1);
     client->spool = g_strdup(spool);
     client->link = link;
-    g_mutex_init(&client->asking);
+    g_rec_mutex_init(&client->asking);
     return client;
 }
 
@@ -43,7 +44,7 @@ void fanfold_disconnect(struct fanfold *client)
     /* The server must see the end even if a child of this process has the descriptor too. */
     shutdown(link_fd(client->link), SHUT_RDWR);
     link_free(client->link);
-    g_mutex_clear(&client->asking);
+    g_rec_mutex_clear(&client->asking);
     g_free(client->spool);
     g_free(client);
 }
@@ -53,16 +54,41 @@ struct fanfold *connection_another(const struct fanfold *client, GError **error)
     return connect_to(client->spool, error);
 }
 
+struct fanfold *connection_open(const struct fanfold *client, const struct message *request,
+                                struct message **reply, GError **error)
+{
+    struct fanfold *own = connection_another(client, error);
+    g_autoptr(Message) granted = own ? connection_ask(own, request, NULL, NULL, error) : NULL;
+
+    if (!granted)
+        g_clear_pointer(&own, fanfold_disconnect);
+    if (reply)
+        *reply = g_steal_pointer(&granted);
+    return own;
+}
+
+bool connection_check_flags(unsigned flags, unsigned known, GError **error)
+{
+    return !(flags & ~known) ||
+           fail(error, FANFOLD_INVALID,
+                "libfanfold " FANFOLD_VERSION " has no flag %#x for this call", flags & ~known);
+}
+
 struct link *connection_link(struct fanfold *client)
 {
     return client->link;
 }
 
-struct message *connection_ask(struct fanfold *client, const struct message *request,
-                               void (*row)(void *context, struct message *row), void *context,
-                               GError **error)
+static bool check_free(const struct fanfold *client, GError **error)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&client->asking);
+    return !client->in_request ||
+           fail(error, FANFOLD_INVALID, "this callback may not use its client; connect another");
+}
+
+static struct message *exchange(struct fanfold *client, const struct message *request,
+                                void (*row)(void *context, struct message *row), void *context,
+                                GError **error)
+{
     g_autoptr(GError) unsent = NULL;
 
     /* A server that has hung up may have said why first. */
@@ -84,6 +110,21 @@ struct message *connection_ask(struct fanfold *client, const struct message *req
     }
 }
 
+struct message *connection_ask(struct fanfold *client, const struct message *request,
+                               void (*row)(void *context, struct message *row), void *context,
+                               GError **error)
+{
+    g_autoptr(GRecMutexLocker) locker = g_rec_mutex_locker_new(&client->asking);
+
+    if (!check_free(client, error))
+        return NULL;
+    client->in_request = true;
+
+    struct message *reply = exchange(client, request, row, context, error);
+    client->in_request = false;
+    return reply;
+}
+
 enum fanfold_result connection_run(struct fanfold *client, const struct message *request)
 {
     g_autoptr(GError) error = NULL;
@@ -94,9 +135,9 @@ enum fanfold_result connection_run(struct fanfold *client, const struct message 
 
 bool connection_tell(struct fanfold *client, const struct message *request, GError **error)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&client->asking);
+    g_autoptr(GRecMutexLocker) locker = g_rec_mutex_locker_new(&client->asking);
 
-    return link_send(client->link, request, error);
+    return check_free(client, error) && link_send(client->link, request, error);
 }
 
 bool connection_arm(struct fanfold *client, bool at_once, GError **error)
@@ -116,17 +157,24 @@ int64_t connection_deadline(int timeout)
     return timeout < 0 ? -1 : g_get_monotonic_time() + (int64_t)timeout * 1000;
 }
 
-enum fanfold_result connection_await(struct fanfold *client, int64_t deadline, GError **error)
+bool connection_hears(struct fanfold *client, int64_t deadline)
 {
     struct pollfd source = {link_fd(client->link), POLLIN};
-    int ready = 1;
+    int ready;
 
-    while (deadline >= 0 &&
-           (ready = poll(&source, 1,
-                         (int)(MAX(deadline - g_get_monotonic_time() + 999, 0) / 1000))) < 0 &&
-           errno == EINTR)
-        continue;
-    if (ready <= 0)
+    if (deadline < 0)
+        return true;
+    do {
+        const int64_t left = MAX(deadline - g_get_monotonic_time(), 0);
+
+        ready = poll(&source, 1, (int)((left + 999) / 1000));
+    } while (ready < 0 && errno == EINTR);
+    return ready > 0;
+}
+
+enum fanfold_result connection_await(struct fanfold *client, int64_t deadline, GError **error)
+{
+    if (!connection_hears(client, deadline))
         return FANFOLD_PENDING;
 
     g_autoptr(Message) reply = link_receive(client->link, error);

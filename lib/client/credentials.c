@@ -3,11 +3,6 @@
 
 #include "lib/client/connection.h"
 
-struct reader {
-    void (*each)(void *context, const struct fanfold_credential *credential);
-    void *context;
-};
-
 enum fanfold_result fanfold_credential_create(struct fanfold *client, const char *user,
                                               const char *label, int64_t expires,
                                               char secret[FANFOLD_CREDENTIAL_SECRET_SIZE])
@@ -25,32 +20,40 @@ enum fanfold_result fanfold_credential_create(struct fanfold *client, const char
     return error_result(error);
 }
 
-static void read_row(void *context, struct message *row)
+static void keep_row(void *rows, struct message *row)
 {
-    const struct reader *reader = context;
-    const struct fanfold_credential credential = {
+    g_ptr_array_add(rows, message_copy(row));
+}
+
+static struct fanfold_credential credential_of(const struct message *row)
+{
+    return (struct fanfold_credential){
         .id = message_text(row, "id") ?: "",
         .user = message_text(row, "user") ?: "",
         .label = message_text(row, "label") ?: "",
         .created = message_number(row, "created", 0),
         .expires = message_number(row, "expires", 0),
     };
-
-    reader->each(reader->context, &credential);
 }
 
 enum fanfold_result
-fanfold_credential_list(struct fanfold *client, const char *user,
-                        void (*each)(void *context, const struct fanfold_credential *credential),
-                        void *context)
+fanfold_list_credentials(struct fanfold *client, const char *user,
+                         bool (*each)(void *context, const struct fanfold_credential *credential),
+                         void *context)
 {
+    g_autoptr(GPtrArray) rows = g_ptr_array_new_with_free_func((GDestroyNotify)message_free);
     g_autoptr(Message) request = message_new("credential-list");
     g_autoptr(GError) error = NULL;
 
     message_add_text(request, "user", user);
 
-    g_autoptr(Message) reply =
-        connection_ask(client, request, read_row, &(struct reader){each, context}, &error);
+    g_autoptr(Message) reply = connection_ask(client, request, keep_row, rows, &error);
+    for (unsigned i = 0; reply && i < rows->len; i++) {
+        const struct fanfold_credential credential = credential_of(rows->pdata[i]);
+
+        if (!each(context, &credential))
+            break;
+    }
     return error_result(error);
 }
 

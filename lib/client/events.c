@@ -3,28 +3,29 @@
 #include "lib/fields.h"
 
 #include <fanfold/events.h>
-#include <poll.h>
+
+#define ALL_FLAGS                                                                                  \
+    (FANFOLD_LISTEN_OUTPUT | FANFOLD_LISTEN_JOBS | FANFOLD_LISTEN_PRINTERS | FANFOLD_LISTEN_LOG)
 
 struct fanfold_listener {
     struct fanfold *client;
     struct fanfold_pool *latest;
 };
 
-enum fanfold_result fanfold_listen(struct fanfold *client, unsigned flags,
-                                   struct fanfold_listener **listener)
+enum fanfold_result fanfold_listener_open(struct fanfold *client, unsigned flags,
+                                          struct fanfold_listener **listener)
 {
     g_autoptr(Message) request = message_new("listen");
     g_autoptr(GError) error = NULL;
-    struct fanfold *own = connection_another(client, &error);
 
     *listener = NULL;
+    if (!connection_check_flags(flags, ALL_FLAGS, &error))
+        return error_result(error);
     message_add_number(request, "flags", flags);
 
-    g_autoptr(Message) reply = own ? connection_ask(own, request, NULL, NULL, &error) : NULL;
-    if (!reply) {
-        fanfold_disconnect(own);
+    struct fanfold *own = connection_open(client, request, NULL, &error);
+    if (!own)
         return error_result(error);
-    }
     *listener = g_new0(struct fanfold_listener, 1);
     (*listener)->client = own;
     return FANFOLD_OK;
@@ -38,11 +39,10 @@ int fanfold_listener_fd(const struct fanfold_listener *listener)
 enum fanfold_result fanfold_listener_next(struct fanfold_listener *listener, int timeout,
                                           const struct fanfold_event **event)
 {
-    struct pollfd source = {fanfold_listener_fd(listener), POLLIN};
     g_autoptr(GError) error = NULL;
 
     *event = NULL;
-    if (timeout >= 0 && poll(&source, 1, timeout) <= 0)
+    if (!connection_hears(listener->client, connection_deadline(timeout)))
         return FANFOLD_PENDING;
 
     g_autoptr(Message) message = link_receive(connection_link(listener->client), &error);

@@ -90,25 +90,19 @@ enum fanfold_result fanfold_reader_open(struct fanfold *client,
     struct fanfold_reader_options known;
 
     *opened = NULL;
-    fields_copy_sized(&known, sizeof known, options);
+    if (!fields_copy_sized(&known, sizeof known, options, &error))
+        return error_result(error);
     for (size_t i = 0; i < known.symbol_count; i++)
         if (!known.symbols || !known.symbols[i].name || !known.symbols[i].value)
             return fanfold_fail(FANFOLD_INVALID, "a symbol's name or value is NULL");
 
-    struct fanfold *own = connection_another(client, &error);
+    g_autoptr(Message) request = open_request(&known);
+    struct fanfold *own = connection_open(client, request, NULL, &error);
     if (!own)
         return error_result(error);
-
-    struct fanfold_reader *reader = g_new(struct fanfold_reader, 1);
-    *reader = (struct fanfold_reader){own, known, g_strdup(known.name ? known.name : "the deck")};
-
-    g_autoptr(Message) request = open_request(&known);
-    enum fanfold_result result = connection_run(own, request);
-    if (result == FANFOLD_OK)
-        *opened = reader;
-    else
-        reader_free(reader);
-    return result;
+    *opened = g_new(struct fanfold_reader, 1);
+    **opened = (struct fanfold_reader){own, known, g_strdup(known.name ? known.name : "the deck")};
+    return FANFOLD_OK;
 }
 
 enum fanfold_result fanfold_reader_put(struct fanfold_reader *reader, const void *record,

@@ -5,6 +5,8 @@
 
 #include <fanfold/select.h>
 
+#define ALL_FLAGS (FANFOLD_SELECT_HELD | FANFOLD_SELECT_BROWSE)
+
 struct fanfold_selector {
     struct fanfold *client;
     struct rows latest;
@@ -15,16 +17,13 @@ enum fanfold_result fanfold_selector_open(struct fanfold *client, const char *na
 {
     g_autoptr(Message) request = message_new("selector");
     g_autoptr(GError) error = NULL;
-    struct fanfold *own = connection_another(client, &error);
 
     *selector = NULL;
     message_add_text(request, "name", name);
 
-    g_autoptr(Message) reply = own ? connection_ask(own, request, NULL, NULL, &error) : NULL;
-    if (!reply) {
-        fanfold_disconnect(own);
+    struct fanfold *own = connection_open(client, request, NULL, &error);
+    if (!own)
         return error_result(error);
-    }
     *selector = g_new(struct fanfold_selector, 1);
     **selector = (struct fanfold_selector){own, rows_new()};
     return FANFOLD_OK;
@@ -48,9 +47,9 @@ int fanfold_selector_fd(const struct fanfold_selector *selector)
     return link_fd(connection_link(selector->client));
 }
 
-enum fanfold_result fanfold_select(struct fanfold_selector *selector,
-                                   const struct fanfold_filter *filter, unsigned flags, int timeout,
-                                   const struct fanfold_job_status **job)
+enum fanfold_result fanfold_selector_next(struct fanfold_selector *selector,
+                                          const struct fanfold_filter *filter, unsigned flags,
+                                          int timeout, const struct fanfold_job_status **job)
 {
     const int64_t deadline = connection_deadline(timeout);
     g_autoptr(Message) request = message_new("select");
@@ -59,7 +58,9 @@ enum fanfold_result fanfold_select(struct fanfold_selector *selector,
     enum fanfold_result heard = FANFOLD_OK;
 
     *job = NULL;
-    fields_copy_sized(&ours, sizeof ours, filter);
+    if (!fields_copy_sized(&ours, sizeof ours, filter, &error) ||
+        !connection_check_flags(flags, ALL_FLAGS, &error))
+        return error_result(error);
     fields_put(request, filter_members, &ours);
     message_add_number(request, "flags", flags);
     while (heard == FANFOLD_OK) {
@@ -82,9 +83,10 @@ enum fanfold_result fanfold_select(struct fanfold_selector *selector,
     return error ? error_result(error) : heard;
 }
 
-enum fanfold_result fanfold_dispose(struct fanfold_selector *selector,
-                                    enum fanfold_disposition disposition,
-                                    const struct fanfold_attrs *changes, const char *reason)
+enum fanfold_result fanfold_selector_dispose(struct fanfold_selector *selector,
+                                             enum fanfold_disposition disposition,
+                                             const struct fanfold_attrs *changes,
+                                             const char *reason)
 {
     g_autoptr(Message) request = message_new("dispose");
 

@@ -5,6 +5,8 @@
 
 #include <fanfold/status.h>
 
+#define ALL_DETAIL (FANFOLD_STATUS_GROUPS | FANFOLD_STATUS_DATASETS | FANFOLD_STATUS_VERBOSE)
+
 enum fanfold_result
 fanfold_list_printers(struct fanfold *client,
                       bool (*each)(void *context, const struct fanfold_printer_status *printer),
@@ -25,13 +27,15 @@ fanfold_list_jobs(struct fanfold *client, const struct fanfold_filter *filter, u
                   bool (*each)(void *context, const struct fanfold_job_status *job), void *context)
 {
     struct fanfold_filter ours;
+    g_autoptr(GError) error = NULL;
     int64_t after = 0;
 
-    fields_copy_sized(&ours, sizeof ours, filter);
+    if (!fields_copy_sized(&ours, sizeof ours, filter, &error) ||
+        !connection_check_flags(detail, ALL_DETAIL, &error))
+        return error_result(error);
     do {
         g_autoptr(Message) request = message_new("jobs");
         g_auto(Rows) page = rows_new();
-        g_autoptr(GError) error = NULL;
 
         fields_put(request, filter_members, &ours);
         message_add_number(request, "detail", detail);

@@ -34,7 +34,7 @@ bool filter_takes_job(const struct fanfold_filter *filter, const struct job *job
 
     job_format_id(id, job->type, 0);
     id[3] = '\0';
-    return matches(filter->name, job->name) && matches(filter->owner, job->owner) &&
+    return matches(filter->job_name, job->name) && matches(filter->owner, job->owner) &&
            matches(filter->job_class, (char[]){job->class, '\0'}) && matches(filter->type, id) &&
            matches(filter->state, job_state_name(job->state)) &&
            job->number >= filter->first_number &&

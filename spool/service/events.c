@@ -20,6 +20,9 @@ struct subscription {
     uint64_t missed; /* since the last that waits */
 };
 
+G_STATIC_ASSERT((int)FANFOLD_SEVERITY_WARNING == (int)FSI_WARNING &&
+                (int)FANFOLD_SEVERITY_ERROR == (int)FSI_ERROR);
+
 #define KIND(kind, name, flag) [EVENT_##kind] = {FANFOLD_EVENT_##kind, name, FANFOLD_LISTEN_##flag}
 
 static const struct {
@@ -95,7 +98,7 @@ static bool send_event(struct session *session, const struct event *event)
                                     .owner = event->owner,
                                     .printer = event->printer,
                                     .text = event->text,
-                                    .severity = event->severity,
+                                    .severity = (enum fanfold_severity)event->severity,
                                     .copy = event->copy,
                                     .page = event->page,
                                     .record = event->record,

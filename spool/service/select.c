@@ -171,7 +171,7 @@ static struct group *take_of_job(struct taker *taker, int64_t *only, GError **er
 {
     struct session *session = taker->session;
     g_autoptr(Job) job =
-        session_find_job(session, taker->filter->id, taker->filter->token, only, error);
+        session_find_job(session, taker->filter->job_id, taker->filter->token, only, error);
     g_autoptr(Dataset) dataset = job && *only ? datasets_get(taker->spool, *only, error) : NULL;
     g_autoptr(Group) found = NULL;
 
@@ -230,7 +230,7 @@ static bool select_group(struct session *session, struct message *request, struc
     taker->filter = fields_get(request, filter_members, sizeof *taker->filter, pool);
     taker->flags = (unsigned)message_number(request, "flags", 0);
     taker->only = 0;
-    if (taker->filter->id || taker->filter->token)
+    if (taker->filter->job_id || taker->filter->token)
         taker->group = take_of_job(taker, &taker->only, error);
     else if (taker->flags & (FANFOLD_SELECT_HELD | FANFOLD_SELECT_BROWSE))
         taker->group = take_among_all(taker, error);
@@ -255,21 +255,24 @@ static void apply(struct taker *taker, int64_t key, enum fanfold_disposition dis
                   const char *reason)
 {
     static const enum selection_end ends[] = {
-        [FANFOLD_OUTPUT_KEEP] = SELECTION_INTERRUPT, [FANFOLD_OUTPUT_DONE] = SELECTION_DONE,
-        [FANFOLD_OUTPUT_HOLD] = SELECTION_INTERRUPT, [FANFOLD_OUTPUT_RELEASE] = SELECTION_INTERRUPT,
-        [FANFOLD_OUTPUT_PURGE] = SELECTION_CANCEL,   [FANFOLD_OUTPUT_FAILED] = SELECTION_HOLD,
+        [FANFOLD_DISPOSE_KEEP] = SELECTION_INTERRUPT,
+        [FANFOLD_DISPOSE_DONE] = SELECTION_DONE,
+        [FANFOLD_DISPOSE_HOLD] = SELECTION_INTERRUPT,
+        [FANFOLD_DISPOSE_RELEASE] = SELECTION_INTERRUPT,
+        [FANFOLD_DISPOSE_PURGE] = SELECTION_CANCEL,
+        [FANFOLD_DISPOSE_FAILED] = SELECTION_HOLD,
     };
     g_autofree char *text = reason ? text_printable(reason, (gssize)strnlen(reason, 1024))
                                    : g_strconcat("held by ", taker->name, NULL);
 
-    if (disposition == FANFOLD_OUTPUT_DONE)
+    if (disposition == FANFOLD_DISPOSE_DONE)
         mark_done(taker->spool, key);
-    else if (disposition == FANFOLD_OUTPUT_HOLD)
+    else if (disposition == FANFOLD_DISPOSE_HOLD)
         groups_hold(taker->spool, key, HOLD_OPERATOR, text, NULL);
-    else if (disposition == FANFOLD_OUTPUT_RELEASE)
+    else if (disposition == FANFOLD_DISPOSE_RELEASE)
         groups_release(taker->spool, key, NULL);
     selection_end(taker->spool, key, ends[disposition],
-                  disposition == FANFOLD_OUTPUT_FAILED ? text : NULL, NULL);
+                  disposition == FANFOLD_DISPOSE_FAILED ? text : NULL, NULL);
 }
 
 /* Inside a transaction: one who only looked must select the group in order to change it. Gives
@@ -301,7 +304,7 @@ static bool give_back(struct taker *taker, enum fanfold_disposition disposition,
     int64_t key = taker->group->key;
 
     store_begin(spool->store);
-    if (!looked || ((disposition != FANFOLD_OUTPUT_KEEP || has_changes) &&
+    if (!looked || ((disposition != FANFOLD_DISPOSE_KEEP || has_changes) &&
                     (key = select_after_looking(taker, &refusal))))
         apply(taker, key, disposition, reason);
 
@@ -323,14 +326,14 @@ static bool dispose(struct session *session, struct message *request, struct mes
                     GError **error)
 {
     struct taker *taker = taker_of(session, error);
-    const int64_t disposition = message_number(request, "disposition", FANFOLD_OUTPUT_KEEP);
+    const int64_t disposition = message_number(request, "disposition", FANFOLD_DISPOSE_KEEP);
     g_autoptr(FanfoldAttrs) changes = taker ? message_attrs(request, "changes", error) : NULL;
 
     if (!changes)
         return false;
     if (!taker->group)
         return fail(error, FANFOLD_INVALID, "no output is selected");
-    if (disposition < 0 || disposition > FANFOLD_OUTPUT_FAILED)
+    if (disposition < 0 || disposition > FANFOLD_DISPOSE_FAILED)
         return fail(error, FANFOLD_INVALID, "%" PRId64 " is no disposition", disposition);
     if (!give_back(taker, (enum fanfold_disposition)disposition, changes,
                    message_text(request, "reason"), error))

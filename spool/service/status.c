@@ -96,8 +96,8 @@ static bool send_job(const struct query *query, const struct job *job, GError **
 
 static bool send_named_job(struct query *query, GError **error)
 {
-    g_autoptr(Job) job = session_find_job(query->session, query->filter->id, query->filter->token,
-                                          &query->dataset, error);
+    g_autoptr(Job) job = session_find_job(query->session, query->filter->job_id,
+                                          query->filter->token, &query->dataset, error);
 
     return job && (!filter_takes_job(query->filter, job) || send_job(query, job, error));
 }
@@ -110,7 +110,7 @@ static bool list_jobs(struct session *session, struct message *request, struct m
     struct query query = {session, session->server->spool, filter,
                           (unsigned)message_number(request, "detail", 0)};
 
-    if (filter->id || filter->token)
+    if (filter->job_id || filter->token)
         return send_named_job(&query, error);
 
     const struct job_filter page = {.first_number = filter->first_number,

@@ -121,7 +121,7 @@ static void expect_selected(struct fanfold_selector *selector, const struct fanf
     g_autoptr(GString) text = g_string_new(NULL);
     const struct fanfold_job_status *job;
 
-    assert_int_equal(fanfold_select(selector, filter, flags, 0, &job),
+    assert_int_equal(fanfold_selector_next(selector, filter, flags, 0, &job),
                      *summary ? FANFOLD_OK : FANFOLD_PENDING);
     if (job)
         sum_up(text, job);
@@ -206,7 +206,7 @@ static void reading_what_is_being_written(void **state)
     const struct fanfold_token token = *fanfold_sysout_token(sysout);
     struct fanfold_browse *browse = open_browse(REQUEST(&token));
     assert_int_equal(fanfold_browse_get(browse, &record), FANFOLD_PENDING);
-    OK(fanfold_browse_request(browse));
+    OK(fanfold_browse_get_async(browse));
     assert_int_equal(fanfold_browse_check(browse, 0, &record), FANFOLD_PENDING);
     put(sysout, "one");
     assert_true(is_readable(fanfold_browse_fd(browse), 60000));
@@ -240,7 +240,7 @@ static void tokens_and_status(void **state)
     assert_int_not_equal(fanfold_token_compare_jobs(&whole, &other), 0);
     expect_all(REQUEST(&whole), "1|2");
     expect_jobs(NULL, 0, "PAY1 BILL");
-    expect_jobs(FILTER(.name = "x,p?y*"), FANFOLD_STATUS_GROUPS, "PAY1:A/READY:B/HELD");
+    expect_jobs(FILTER(.job_name = "x,p?y*"), FANFOLD_STATUS_GROUPS, "PAY1:A/READY:B/HELD");
     expect_jobs(FILTER(.group_state = "HELD"), FANFOLD_STATUS_DATASETS, "PAY1,TWO");
     expect_jobs(FILTER(.token = &first), FANFOLD_STATUS_DATASETS, "PAY1,ONE");
     expect_jobs(FILTER(.dest = "FAR"), 0, "BILL");
@@ -258,21 +258,24 @@ static void selecting(void **state)
     OK(fanfold_selector_open(client, "TWO", &rival));
 
     expect_selected(selector, FILTER(.sysout_class = "B,A"), 0, "NEW:B/SELECTED,SYSPRINT");
-    expect_selected(rival, FILTER(.name = "NEW"), FANFOLD_SELECT_HELD, "");
-    OK(fanfold_dispose(selector, FANFOLD_OUTPUT_DONE, NULL, NULL));
+    expect_selected(rival, FILTER(.job_name = "NEW"), FANFOLD_SELECT_HELD, "");
+    OK(fanfold_selector_dispose(selector, FANFOLD_DISPOSE_DONE, NULL, NULL));
     expect_selected(selector, NULL, 0, "URGENT:A/SELECTED,SYSPRINT");
-    OK(fanfold_dispose(selector, FANFOLD_OUTPUT_KEEP, attrs_of("CLASS=C FORMS=RED"), NULL));
+    OK(fanfold_selector_dispose(selector, FANFOLD_DISPOSE_KEEP, attrs_of("CLASS=C FORMS=RED"),
+                                NULL));
     expect_selected(selector, NULL, 0, "OLD:A/SELECTED,SYSPRINT");
-    assert_int_equal(fanfold_dispose(selector, FANFOLD_OUTPUT_KEEP, attrs_of("CC=ASA"), NULL),
-                     FANFOLD_INVALID);
-    OK(fanfold_dispose(selector, FANFOLD_OUTPUT_HOLD, NULL, NULL));
+    assert_int_equal(
+        fanfold_selector_dispose(selector, FANFOLD_DISPOSE_KEEP, attrs_of("CC=ASA"), NULL),
+        FANFOLD_INVALID);
+    OK(fanfold_selector_dispose(selector, FANFOLD_DISPOSE_HOLD, NULL, NULL));
     expect_selected(selector, NULL, 0, "");
     expect_jobs(NULL, FANFOLD_STATUS_GROUPS, "OLD:A/HELD NEW:B/HELD URGENT:C/READY");
 
     expect_selected(rival, FILTER(.forms = "RED"), 0, "URGENT:C/SELECTED,SYSPRINT");
-    OK(fanfold_dispose(rival, FANFOLD_OUTPUT_PURGE, NULL, NULL));
-    expect_selected(rival, FILTER(.name = "NEW"), FANFOLD_SELECT_HELD, "NEW:B/SELECTED,SYSPRINT");
-    OK(fanfold_dispose(rival, FANFOLD_OUTPUT_RELEASE, NULL, NULL));
+    OK(fanfold_selector_dispose(rival, FANFOLD_DISPOSE_PURGE, NULL, NULL));
+    expect_selected(rival, FILTER(.job_name = "NEW"), FANFOLD_SELECT_HELD,
+                    "NEW:B/SELECTED,SYSPRINT");
+    OK(fanfold_selector_dispose(rival, FANFOLD_DISPOSE_RELEASE, NULL, NULL));
     assert_true(is_readable(fanfold_selector_fd(selector), 60000));
     expect_selected(selector, NULL, 0, "NEW:B/SELECTED,SYSPRINT");
     fanfold_selector_close(selector);
@@ -293,11 +296,11 @@ static void selecting_by_token_and_quietly(void **state)
 
     OK(fanfold_job_end(job));
     OK(fanfold_selector_open(client, "ONE", &selector));
-    OK(fanfold_listen(client, FANFOLD_LISTEN_OUTPUT, &listener));
+    OK(fanfold_listener_open(client, FANFOLD_LISTEN_OUTPUT, &listener));
     expect_selected(selector, FILTER(.token = &first), FANFOLD_SELECT_BROWSE, "PAIR:A/READY,ONE");
-    OK(fanfold_dispose(selector, FANFOLD_OUTPUT_KEEP, NULL, NULL));
+    OK(fanfold_selector_dispose(selector, FANFOLD_DISPOSE_KEEP, NULL, NULL));
     expect_selected(selector, FILTER(.token = &second), 0, "PAIR:A/SELECTED,TWO");
-    OK(fanfold_dispose(selector, FANFOLD_OUTPUT_DONE, NULL, NULL));
+    OK(fanfold_selector_dispose(selector, FANFOLD_DISPOSE_DONE, NULL, NULL));
     for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
         OK(fanfold_listener_next(listener, 60000, &event));
         assert_int_equal(event->kind, kinds[i]);
@@ -320,7 +323,7 @@ static void a_slow_listener(void **state)
     for (uint64_t i = 0; i < outputs; i++)
         add(job, "", "x");
     OK(fanfold_job_end(job));
-    OK(fanfold_listen(client, FANFOLD_LISTEN_OUTPUT, &listener));
+    OK(fanfold_listener_open(client, FANFOLD_LISTEN_OUTPUT, &listener));
     for (uint64_t i = 0; i < changes; i++)
         OK(fanfold_command(client, change, NULL, NULL));
     while (heard + missed < outputs * changes) {
@@ -379,22 +382,22 @@ static void giving_back_is_announced(void **state)
         enum fanfold_disposition disposition;
         enum fanfold_event_kind kind;
     } cases[] = {
-        {FANFOLD_OUTPUT_KEEP, FANFOLD_EVENT_NOT_PROCESSED},
-        {FANFOLD_OUTPUT_HOLD, FANFOLD_EVENT_NOT_PROCESSED_HELD},
-        {FANFOLD_OUTPUT_FAILED, FANFOLD_EVENT_ERROR},
-        {FANFOLD_OUTPUT_PURGE, FANFOLD_EVENT_PURGED},
+        {FANFOLD_DISPOSE_KEEP, FANFOLD_EVENT_NOT_PROCESSED},
+        {FANFOLD_DISPOSE_HOLD, FANFOLD_EVENT_NOT_PROCESSED_HELD},
+        {FANFOLD_DISPOSE_FAILED, FANFOLD_EVENT_ERROR},
+        {FANFOLD_DISPOSE_PURGE, FANFOLD_EVENT_PURGED},
     };
     struct fanfold_selector *selector;
     struct fanfold_listener *listener;
     const struct fanfold_event *event;
 
     OK(fanfold_selector_open(client, "ONE", &selector));
-    OK(fanfold_listen(client, FANFOLD_LISTEN_OUTPUT, &listener));
+    OK(fanfold_listener_open(client, FANFOLD_LISTEN_OUTPUT, &listener));
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         const struct fanfold_token token = spool("JOBNAME=ANY", "1");
 
         expect_selected(selector, FILTER(.token = &token), 0, "ANY:A/SELECTED,SYSPRINT");
-        OK(fanfold_dispose(selector, cases[i].disposition, NULL, "why"));
+        OK(fanfold_selector_dispose(selector, cases[i].disposition, NULL, "why"));
         do
             OK(fanfold_listener_next(listener, 60000, &event));
         while (event->kind <= FANFOLD_EVENT_SELECTED);

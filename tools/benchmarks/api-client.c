@@ -102,8 +102,8 @@ static bool list_and_take(struct fanfold *client, const struct fanfold_token *to
     const bool sound =
         ok(fanfold_list_jobs(client, &filter, FANFOLD_STATUS_DATASETS, count_records, &records)) &&
         records == RECORDS_EACH && ok(fanfold_selector_open(client, "CROWD", &selector)) &&
-        ok(fanfold_select(selector, &filter, 0, 0, &job)) &&
-        ok(fanfold_dispose(selector, FANFOLD_OUTPUT_DONE, NULL, NULL));
+        ok(fanfold_selector_next(selector, &filter, 0, 0, &job)) &&
+        ok(fanfold_selector_dispose(selector, FANFOLD_DISPOSE_DONE, NULL, NULL));
 
     fanfold_selector_close(selector);
     return sound;

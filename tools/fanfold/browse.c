@@ -59,7 +59,7 @@ static enum fanfold_result next_record(struct fanfold_browse *browse, bool follo
     if (result != FANFOLD_PENDING || !follow)
         return result;
     fflush(stdout);
-    result = fanfold_browse_request(browse);
+    result = fanfold_browse_get_async(browse);
     return result == FANFOLD_OK ? fanfold_browse_check(browse, -1, record) : result;
 }
 

@@ -226,7 +226,7 @@ int console_run(const struct command *command, int argc, char **argv)
     if (fstat(STDIN_FILENO, &input) == 0 && S_ISREG(input.st_mode))
         return obey_file(&console);
 
-    enum fanfold_result result = fanfold_listen(client, FANFOLD_LISTEN_LOG, &console.log);
+    enum fanfold_result result = fanfold_listener_open(client, FANFOLD_LISTEN_LOG, &console.log);
     if (result != FANFOLD_OK)
         return command_result(result);
 

@@ -56,7 +56,7 @@ int events_run(const struct command *command, int argc, char **argv)
         return EXIT_FAILED;
 
     enum fanfold_result result =
-        fanfold_listen(client, flags | (with_log ? FANFOLD_LISTEN_LOG : 0), &listener);
+        fanfold_listener_open(client, flags | (with_log ? FANFOLD_LISTEN_LOG : 0), &listener);
     if (result == FANFOLD_OK)
         command_say("listening");
     for (; count != 0 && result == FANFOLD_OK && fflush(stdout) == 0; count -= count > 0)

@@ -14,5 +14,5 @@ void filter_name_job(struct fanfold_filter *filter, const char *word, struct fan
     if (word && fanfold_token_from_text(word, token) == FANFOLD_OK)
         filter->token = token;
     else
-        filter->id = g_strdup(word);
+        filter->job_id = g_strdup(word);
 }

@@ -13,7 +13,7 @@
 /* Entries for a table of options. */
 #define FILTER_OPTIONS(filter)                                                                     \
     FILTER_OPTION("class", (filter).sysout_class, "Output classes, such as A,B"),                  \
-        FILTER_OPTION("jobname", (filter).name, "Job names, with * and ?"),                        \
+        FILTER_OPTION("jobname", (filter).job_name, "Job names, with * and ?"),                    \
         FILTER_OPTION("owner", (filter).owner, "Owners"),                                          \
         FILTER_OPTION("dest", (filter).dest, "Destinations"),                                      \
         FILTER_OPTION("forms", (filter).forms, "Forms"),                                           \

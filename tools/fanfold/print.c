@@ -8,7 +8,6 @@
 #include "tools/fanfold/stored.h"
 
 #include <fanfold/events.h>
-#include <fanfold/fsi.h>
 #include <fanfold/status.h>
 #include <string.h>
 
@@ -159,9 +158,9 @@ static bool watch(struct fanfold *client, struct fanfold_listener *listener, cha
         }
         if (event->kind != FANFOLD_EVENT_LOG)
             continue;
-        if (event->severity != FSI_INFO)
+        if (event->severity != FANFOLD_SEVERITY_INFO)
             command_say("%s", without_heading(event->text));
-        if (event->severity == FSI_ERROR)
+        if (event->severity == FANFOLD_SEVERITY_ERROR)
             return false;
         if (!*pages && strstr(event->text, PRINT_OUTPUT_NAME " ("))
             *pages = g_strdup(strrchr(event->text, '('));
@@ -195,7 +194,7 @@ static bool print_job(struct fanfold *client, const struct print_options *option
         command_say("a 1403 cannot print page-mode data; leave out --printer");
         return false;
     }
-    if (command_result(fanfold_listen(client, flags, &listener)) != EXIT_DONE)
+    if (command_result(fanfold_listener_open(client, flags, &listener)) != EXIT_DONE)
         return false;
 
     const bool printed = add_printer(client, options, output, choose_model(options, &spooled)) &&

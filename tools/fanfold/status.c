@@ -192,7 +192,7 @@ static enum fanfold_result show_tables(struct fanfold *client, const struct fanf
                                        bool with_datasets)
 {
     struct listing printers = {0}, jobs = {.with_datasets = with_datasets};
-    const bool is_one_job = filter->id || filter->token;
+    const bool is_one_job = filter->job_id || filter->token;
     enum fanfold_result result =
         is_one_job ? FANFOLD_OK : fanfold_list_printers(client, printer_line, &printers);
 

@@ -19,8 +19,8 @@ struct taking {
 
 static bool names_output(const struct fanfold_filter *filter)
 {
-    return filter->id || filter->token || filter->sysout_class || filter->name || filter->owner ||
-           filter->dest || filter->forms || filter->writer;
+    return filter->job_id || filter->token || filter->sysout_class || filter->job_name ||
+           filter->owner || filter->dest || filter->forms || filter->writer;
 }
 
 static bool check(struct taking *taking, const struct fanfold_filter *filter, GError **error)
@@ -55,7 +55,7 @@ static void show(const struct fanfold_job_status *job)
 
 static int take(const struct taking *taking, const struct fanfold_filter *filter)
 {
-    const bool only_looks = taking->disposition == FANFOLD_OUTPUT_KEEP && !taking->settings;
+    const bool only_looks = taking->disposition == FANFOLD_DISPOSE_KEEP && !taking->settings;
     const unsigned flags =
         (taking->held ? FANFOLD_SELECT_HELD : 0) | (only_looks ? FANFOLD_SELECT_BROWSE : 0);
     g_autoptr(Fanfold) client = command_connect();
@@ -66,9 +66,9 @@ static int take(const struct taking *taking, const struct fanfold_filter *filter
         return EXIT_FAILED;
 
     enum fanfold_result result =
-        fanfold_select(selector, filter, flags, taking->wait ? -1 : 0, &job);
+        fanfold_selector_next(selector, filter, flags, taking->wait ? -1 : 0, &job);
     if (result == FANFOLD_OK)
-        result = fanfold_dispose(selector, taking->disposition, taking->changes, NULL);
+        result = fanfold_selector_dispose(selector, taking->disposition, taking->changes, NULL);
     if (result == FANFOLD_OK)
         show(job);
 

@@ -15,7 +15,7 @@ static char *time_text(int64_t time)
     return time && local ? g_date_time_format(local, "%F %R") : g_strdup("never");
 }
 
-static void show(void *context, const struct fanfold_credential *credential)
+static bool show(void *context, const struct fanfold_credential *credential)
 {
     g_autofree char *created = time_text(credential->created);
     g_autofree char *expires = time_text(credential->expires);
@@ -25,6 +25,7 @@ static void show(void *context, const struct fanfold_credential *credential)
         printf(ROW, "ID", "USER", "CREATED", "EXPIRES", "LABEL");
     *has_heading = true;
     printf(ROW, credential->id, credential->user, created, expires, credential->label);
+    return true;
 }
 
 static int create(struct fanfold *client, const char *user, const char *label, int days)
@@ -70,7 +71,7 @@ int token_run(const struct command *command, int argc, char **argv)
     if (!client)
         return EXIT_FAILED;
     if (list)
-        return command_result(fanfold_credential_list(client, *operands, show, &(bool){false}));
+        return command_result(fanfold_list_credentials(client, *operands, show, &(bool){false}));
     if (revoke)
         return command_result(fanfold_credential_revoke(client, revoke));
     return create(client, *operands, label, days);

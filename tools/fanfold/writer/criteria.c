@@ -8,8 +8,8 @@ static const struct {
     size_t offset;
 } criteria[] = {
     {"CLASS", offsetof(struct fanfold_filter, sysout_class)},
-    {"JOB", offsetof(struct fanfold_filter, id)},
-    {"JOBNAME", offsetof(struct fanfold_filter, name)},
+    {"JOB", offsetof(struct fanfold_filter, job_id)},
+    {"JOBNAME", offsetof(struct fanfold_filter, job_name)},
     {"OWNER", offsetof(struct fanfold_filter, owner)},
     {"DEST", offsetof(struct fanfold_filter, dest)},
     {"FORMS", offsetof(struct fanfold_filter, forms)},

@@ -156,7 +156,7 @@ int writer_run(const struct command *command, int argc, char **argv)
     struct options options = {0};
     const GOptionEntry entries[] = {
         FILTER_OPTIONS(loop.options),
-        {"job", 0, 0, G_OPTION_ARG_STRING, &loop.options.id, "One job", "JOBID"},
+        {"job", 0, 0, G_OPTION_ARG_STRING, &loop.options.job_id, "One job", "JOBID"},
         TEXT_OPTION("selection", SELECTION, "More criteria, read again on SIGHUP", "FILE"),
         {"once", 0, 0, G_OPTION_ARG_NONE, &options.once, "Stop when there is no more output"},
         TEXT_OPTION("name", NAME, "What status calls this writer (XWTR)", "NAME"),

@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-G_STATIC_ASSERT(FANFOLD_BLOCK_LINES == BLOCK_LETTER_SIZE);
+G_STATIC_ASSERT(FANFOLD_WRITER_BLOCK_LINES == BLOCK_LETTER_SIZE);
 
 struct call {
     struct fanfold_writer_call public; /* first, so that a routine's pointer leads back here */
@@ -69,7 +69,7 @@ static const char *block_line(const struct fanfold_writer_call *public, const ch
         call->block_word = g_strdup(word);
         call->block_lines = g_strsplit(letters->str, "\n", -1);
     }
-    return line >= 1 && line <= FANFOLD_BLOCK_LINES ? call->block_lines[line - 1] : "";
+    return line >= 1 && line <= FANFOLD_WRITER_BLOCK_LINES ? call->block_lines[line - 1] : "";
 }
 
 /* ---- The standard output routine ---- */

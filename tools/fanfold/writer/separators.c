@@ -24,7 +24,7 @@ static void put(struct page *page, char control, int column, const char *text)
 
 static void put_block(struct page *page, char control, int column, const char *word)
 {
-    for (unsigned line = 1; line <= FANFOLD_BLOCK_LINES; line++, control = ' ')
+    for (unsigned line = 1; line <= FANFOLD_WRITER_BLOCK_LINES; line++, control = ' ')
         put(page, control, column, page->call->block_line(page->call, word, line));
 }
 

@@ -21,7 +21,7 @@ static enum fanfold_result take(struct work *work, size_t index,
         result = fanfold_connect(command_spool(), &work->client);
     if (result == FANFOLD_OK && !work->selectors[index])
         result = fanfold_selector_open(work->client, work->name, &work->selectors[index]);
-    return result == FANFOLD_OK ? fanfold_select(work->selectors[index], filter, 0, 0, job)
+    return result == FANFOLD_OK ? fanfold_selector_next(work->selectors[index], filter, 0, 0, job)
                                 : result;
 }
 
@@ -30,7 +30,7 @@ static size_t take_rest_of_job(struct work *work, struct fanfold_filter filter, 
 {
     size_t count = 1;
 
-    filter.id = taken[0].job->id;
+    filter.job_id = taken[0].job->id;
     while (count < WORK_MOST_GROUPS && take(work, count, &filter, &taken[count].job) == FANFOLD_OK)
         count++;
     return count;
@@ -123,10 +123,11 @@ static bool give_back(struct work *work, size_t index, const struct taken *taken
         command_say("%s %s is held: %s", taken->job->id, taken->job->groups[0]->id, taken->fault);
         work->held++;
     }
-    return succeeded(fanfold_dispose(work->selectors[index],
-                                     taken->fault ? FANFOLD_OUTPUT_FAILED : FANFOLD_OUTPUT_DONE,
-                                     NULL, taken->fault),
-                     error);
+    return succeeded(
+        fanfold_selector_dispose(work->selectors[index],
+                                 taken->fault ? FANFOLD_DISPOSE_FAILED : FANFOLD_DISPOSE_DONE, NULL,
+                                 taken->fault),
+        error);
 }
 
 enum fanfold_result work_next(struct work *work, const struct fanfold_filter *filter,
