@@ -53,6 +53,8 @@ static char *syntax_of(const struct fanfold_parameter *parameter)
         return g_strconcat(parameter->name, "=", parameter->choices, NULL);
     case FANFOLD_PARAMETER_PATH:
         return g_strconcat(parameter->name, "=path", NULL);
+    case FANFOLD_PARAMETER_TEMPLATE:
+        return g_strconcat(parameter->name, "=template", NULL);
     default:
         return g_strconcat(parameter->name, "=text", NULL);
     }

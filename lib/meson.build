@@ -20,6 +20,7 @@ base_sources = files(
   'fsi-wire.c',
   'io.c',
   'link.c',
+  'name-template.c',
   'operands.c',
   'paper-size.c',
   'parameters.c',

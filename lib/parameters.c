@@ -1,5 +1,6 @@
 #include "lib/parameters.h"
 
+#include "lib/name-template.h"
 #include "lib/operands.h"
 #include "lib/text.h"
 
@@ -28,6 +29,7 @@ static char *absolute_path(const char *path, const char *folder, GError **error)
 static char *check_item(const struct fanfold_parameter *parameter, const char *item,
                         const char *folder, GError **error)
 {
+    const char *choices = parameter->choices ? parameter->choices : "";
     long number;
     bool flag;
 
@@ -39,9 +41,11 @@ static char *check_item(const struct fanfold_parameter *parameter, const char *i
     case FANFOLD_PARAMETER_FLAG:
         return operand_flag(item, &flag, error) ? g_strdup(flag ? "YES" : "NO") : NULL;
     case FANFOLD_PARAMETER_CHOICE:
-        return operand_choice(item, parameter->choices ? parameter->choices : "", error);
+        return operand_choice(item, choices, error);
     case FANFOLD_PARAMETER_PATH:
         return absolute_path(item, folder, error);
+    case FANFOLD_PARAMETER_TEMPLATE:
+        return name_template_check(item, choices, error) ? g_strdup(item) : NULL;
     default:
         return g_strdup(item);
     }

@@ -92,13 +92,24 @@ def test_the_longest_texts_still_make_a_file_name(serve):
 
 
 @pytest.mark.parametrize("template, reason", [
-    ("{jobnam}.pdf", "OUTNAME has {jobnam}, which is none of {jobname}"),
-    ("../{jobname}.pdf", "OUTNAME must name a file within OUTDIR")])
-def test_a_bad_outname_is_explained_and_the_job_waits(serve, template, reason):
-    server = serve(f"{PRINTER},OUTNAME='{template}'")
-    job = server.submit(input=listing(1))
-    server.wait_for_log(reason)
-    assert server.job(job) and files(server.outdir) == []
+    ("{jobnam}.pdf", "{jobnam} is none of {jobname}"), ("{jobname.pdf", "a { has no }"),
+    ("../{jobname}.pdf", "expected a relative file name"), ("{title}" * 29, "it is too long")])
+def test_a_bad_outname_is_refused_with_its_line(tmp_path, template, reason):
+    (tmp_path / "config").write_text(f"\nPRT1 DRIVER=1403,OUTNAME='{template}'\n")
+    result = fanfold("serve", "--spool", tmp_path / "spool", "--config", tmp_path / "config",
+                     check=False)
+    assert result.returncode == 1 and reason in result.stderr and "config:2" in result.stderr
+
+
+def test_every_field_that_outname_takes_is_filled_in(serve):
+    server = serve(PRINTER)
+    refusal = server.run("console", "$ADD PRT2,DRIVER=1403,OUTNAME='{x}'", check=False)
+    fields = set(re.findall(r"{\w\w+}|{n}", refusal.stdout + refusal.stderr))
+    assert len(fields) == 18
+    server = serve(f"{PRINTER},OUTNAME='{''.join(fields)}'")
+    server.wait_for_purge(server.submit(input=listing(1)))
+    (path,) = server.pdfs()
+    assert "{" not in path.name
 
 
 def test_no_file_is_replaced(serve):

@@ -17,7 +17,7 @@
 /* clang-format off */
 const struct fanfold_parameter virtual_parameters[] = {
     {"OUTDIR", FANFOLD_PARAMETER_PATH, "Folder for the PDFs (default: the printer's folder in the spool)"},
-    {"OUTNAME", FANFOLD_PARAMETER_TEXT, "Template for their names", NAMES_STANDARD},
+    {"OUTNAME", FANFOLD_PARAMETER_TEMPLATE, "Their names", NAMES_STANDARD, .choices = NAMES_FIELDS},
     {"PPM", FANFOLD_PARAMETER_NUMBER, "Pages a minute; 0 is full speed", "0", .most = 6000000},
     {"PAPERPATH", FANFOLD_PARAMETER_NUMBER, "Pages between the observation point and the stacker", "0", .most = 1000},
     {"SYNC", FANFOLD_PARAMETER_FLAG, "Count a page as stacked only when it is on the disk", "YES"},

@@ -1,14 +1,10 @@
 /* The names of the PDFs, from the OUTNAME template. */
 #include "drivers/virtual/names.h"
 
-#include "lib/text.h"
+#include "lib/name-template.h"
 
 #include <string.h>
 
-/* A file name has at most 255 bytes. These leave room for a number and for ".incomplete.pdf". */
-#define LONGEST_NAME 225
-#define LONGEST_VALUE 64
-#define SHORTEST_VALUE 8
 #define EXTENSION ".pdf"
 
 #define JOB(member) .offset = offsetof(struct fsi_separator_data, member)
@@ -25,6 +21,7 @@ enum {
     NO_TEXT = -1
 };
 
+/* NAMES_FIELDS lists these. */
 static const struct field fields[] = {
     {"jobname", JOB(job_name)},
     {"jobid", JOB(job_id)},
@@ -62,53 +59,6 @@ static bool is_counter(const char *text)
     return g_ascii_strncasecmp(text, "{n}", 3) == 0;
 }
 
-/* The bytes that each value may take. */
-static int room_for_value(const char *template)
-{
-    int room = LONGEST_NAME, values = 0;
-    bool in_field = false;
-
-    for (const char *at = template; *at; at++) {
-        in_field |= *at == '{';
-        values += *at == '{';
-        room -= !in_field;
-        in_field &= *at != '}';
-    }
-    return MIN(room / MAX(values, 1), LONGEST_VALUE);
-}
-
-static bool refuse_field(const char *text, GError **error)
-{
-    g_autofree char *name = text_printable(text, strcspn(text, "}"));
-    g_autoptr(GString) known = g_string_new(NULL);
-
-    for (size_t i = 0; i < G_N_ELEMENTS(fields); i++)
-        g_string_append_printf(known, "{%s} ", fields[i].name);
-    return fail(error, FANFOLD_INVALID, "OUTNAME has {%s%s, which is none of %s{n}", name,
-                strchr(text, '}') ? "}" : "", known->str);
-}
-
-bool names_stays_within(const char *path)
-{
-    g_auto(GStrv) steps = g_strsplit(path, "/", -1);
-
-    return *path && !g_strv_contains((const char *const *)steps, "") &&
-           !g_strv_contains((const char *const *)steps, "..");
-}
-
-bool names_check(const char *template, GError **error)
-{
-    for (const char *at = strchr(template, '{'); at; at = strchr(at + 1, '{'))
-        if (!is_counter(at) && !field_at(at + 1))
-            return refuse_field(at + 1, error);
-    if (!names_stays_within(template))
-        return fail(error, FANFOLD_INVALID,
-                    "OUTNAME must name a file within OUTDIR, such as " NAMES_STANDARD);
-    if (room_for_value(template) < SHORTEST_VALUE)
-        return fail(error, FANFOLD_INVALID, "OUTNAME is too long for a file name; shorten it");
-    return true;
-}
-
 static char *value_of(const struct field *field, const struct fanfold_group *group, GDateTime *now)
 {
     const char *value = field->attribute ? fanfold_attrs_get(group->attrs, field->attribute) : NULL;
@@ -142,7 +92,7 @@ static void append_safely(GString *name, const char *value, size_t room)
 char *names_fill(const char *template, const struct fanfold_group *group)
 {
     g_autoptr(GDateTime) now = g_date_time_new_now_local();
-    const size_t room = room_for_value(template);
+    const size_t room = name_template_room(template);
     GString *name = g_string_new(NULL);
 
     for (const char *at = template; *at; at++) {

@@ -8,6 +8,7 @@
 #include "drivers/virtual/names.h"
 #include "lib/attrs.h"
 #include "lib/io.h"
+#include "lib/name-template.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -114,7 +115,7 @@ static bool read_label(struct part *part, const char *owner)
     g_auto(GStrv) lines = g_strsplit(label ? label : "", "\n", LABEL_LINES);
 
     if (g_strv_length(lines) != LABEL_LINES || (owner && !g_str_equal(lines[LABEL_OWNER], owner)) ||
-        !names_stays_within(lines[LABEL_NAME]))
+        !name_stays_within(lines[LABEL_NAME]))
         return false;
     part->earlier = g_ascii_strtoull(lines[LABEL_EARLIER], NULL, 10);
     part->name = g_strdup(lines[LABEL_NAME]);

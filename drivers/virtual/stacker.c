@@ -123,7 +123,7 @@ struct stacker *stacker_new(struct fanfold_printer *printer, GError **error)
         error_set(error, FANFOLD_INVALID, "there is no folder for the PDFs; set OUTDIR");
         return NULL;
     }
-    if (!names_check(template, error) || !io_make_folder(folder, 0777, error))
+    if (!io_make_folder(folder, 0777, error))
         return NULL;
 
     struct stacker *stacker = g_new(struct stacker, 1);
