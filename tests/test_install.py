@@ -175,7 +175,7 @@ def test_completion(installed, serve):
     assert offered("") == commands_of(installed)
     assert offered("--spool", "st", "su") == ["submit"]
     assert offered("print", "--form") == ["--formdef", "--forms", "--formsize"]
-    assert offered("print", "--out")[-1] == "--output"
+    assert offered("print", "--out")[0] == "--output"
     assert offered("print", "--paper", "=") == ["GREENBAR", "BLUEBAR", "PLAIN"]
     assert offered("print", "--paper", "=", "b") == offered("print", "--paper", "B") == ["BLUEBAR"]
     assert offered("print", "--class", "") == offered("print", "") == []

@@ -49,6 +49,12 @@ def test_line_data_and_afp_make_one_pdf(folder):
     assert pdf.labels("both.pdf") == ["PAGE-1", "PAGE-2", "FORM-1", "FORM-2"]
 
 
+def test_any_driver_prints(folder):
+    fanfold("print", "report.txt", "--driver", "example", "--param", "OUTDIR=.")
+    (printed,) = folder.glob("*JOB*")
+    assert re.findall(r"PAGE-\d", printed.read_text()) == ["PAGE-1", "PAGE-2"]
+
+
 def test_a_form_comes_from_the_configuration(folder):
     (folder / "site.conf").write_text("LPD LISTEN=1\nFORM(SLIP) FORMSIZE=(9.5,5.5)\n")
     fanfold("print", "report.txt", "--config", "site.conf", "--forms", "slip", "-o", "out.pdf")
@@ -68,6 +74,12 @@ def test_a_form_comes_from_the_configuration(folder):
     (["report.txt", "--copies", "0"], 2, "from 1 to 255"),
     (["report.txt", "--hold", "yes"], 2, "fanfold submit"),
     (["report.txt", "--nonsense"], 2, "--nonsense"),
+    (["report.txt", "--copes=2"], 2, "did you mean --copies?"),
+    (["report.txt", "--separator"], 2, "did you mean --separators?"),
+    (["report.txt", "--duplex"], 2, "expected NO|NORMAL|TUMBLE"),
+    (["report.txt", "-o", "page.png"], 1, "would be a PDF"),
+    (["report.txt", "--driver", "example", "-o", "a.pdf"], 2, "not both"),
+    (["report.txt", "--driver", "./none.so"], 1, "none.so"),
     ([], 2, "FILE"),
 ])
 def test_a_failure_says_why_and_leaves_nothing(folder, arguments, status, message):
@@ -97,6 +109,8 @@ def test_every_command_has_help():
     for command in commands:
         assert f"fanfold {command} " in fanfold(command, "--help").stdout
     assert "did you mean print" in fanfold("pirnt", check=False).stderr
+    assert "use `fanfold print`" in fanfold(__file__, check=False).stderr
+    assert re.search(r"--output=.*--address=.*detected", fanfold("print", "--help").stdout, re.S)
 
 
 def test_a_stray_byte_in_the_configuration_spoils_nothing_else(folder):

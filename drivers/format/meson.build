@@ -30,9 +30,10 @@ libfanfold_format = shared_library('fanfold-format', format_sources,
 format_dep = declare_dependency(link_with: libfanfold_format, dependencies: fanfold_dep)
 
 # The run path lets a driver find the formatters under any prefix.
-pkgconfig.generate(
+pkgconfig.generate(libfanfold_format,
   name: 'fanfold-driver',
   description: 'Write a printer driver for Fanfold',
-  libraries: ['-L${libdir}', '-Wl,-rpath,${libdir}', '-lfanfold-format', '-lfanfold'],
-  variables: {'driverdir': '${libdir}/fanfold/drivers'},
+  libraries: ['-Wl,-rpath,${runpath}', libfanfold],
+  variables: {'runpath': '${libdir}', 'driverdir': '${libdir}/fanfold/drivers'},
+  uninstalled_variables: {'runpath': '${prefix}/drivers/format'},
 )

@@ -9,6 +9,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#define ATTRIBUTES_HEADING "Attributes, as in JCL:"
+
 static char *spool;
 
 static void say(const char *format, va_list arguments) G_GNUC_PRINTF(1, 0);
@@ -65,8 +67,7 @@ static gboolean take_attribute(const char *option, const char *value, void *attr
     const char *name = option + strspn(option, "-");
     const enum fanfold_result result = fanfold_attrs_set(attrs, name, value);
 
-    /* A code page that this system lacks is no wrong usage. Like an FCB, it fails where it is used.
-     */
+    /* An unknown code page is no wrong usage. Like an FCB, it fails where it is used. */
     if (result != FANFOLD_OK && strcmp(name, "encoding") == 0)
         return succeeded(fanfold_attrs_set_plain(attrs, name, value), error);
     return succeeded(result, error);
@@ -91,8 +92,8 @@ static bool has_option(const GOptionEntry *options, const char *name)
 
 static GOptionGroup *attribute_options(const struct command_syntax *syntax, GPtrArray *names)
 {
-    GOptionGroup *group = g_option_group_new(
-        "attributes", "Attributes, as in JCL:", "Show the attributes", syntax->attributes, NULL);
+    GOptionGroup *group = g_option_group_new("attributes", ATTRIBUTES_HEADING,
+                                             "Show the attributes", syntax->attributes, NULL);
     const GOptionEntry keyword[] = {
         {"keyword", 0, G_OPTION_FLAG_FILENAME, G_OPTION_ARG_CALLBACK, take_keyword,
          "Any other output keyword, for a driver that knows it", "NAME=VALUE"},
@@ -116,6 +117,50 @@ static GOptionGroup *attribute_options(const struct command_syntax *syntax, GPtr
     return group;
 }
 
+/* GLib would put the command's few options after all the attributes. */
+static void show_help(GOptionContext *context, GOptionGroup *attributes, const char *details)
+{
+    g_autofree char *own = g_option_context_get_help(context, TRUE, NULL);
+    g_autofree char *more =
+        attributes ? g_option_context_get_help(context, FALSE, attributes) : NULL;
+
+    printf("%s%s%s%s", own, more ? strstr(more, ATTRIBUTES_HEADING) : "", details ? details : "",
+           details ? "\n" : "");
+}
+
+/* The long option that the user most likely meant by `word`, or NULL. */
+static const char *nearest_option(const char *word, const GOptionEntry *options, GPtrArray *names)
+{
+    g_autoptr(GPtrArray) all = g_ptr_array_new_null_terminated(0, NULL, TRUE);
+    g_autofree char *name = g_strndup(word, strcspn(word, "="));
+
+    g_ptr_array_add(all, (char *)"spool");
+    for (; options && options->long_name; options++)
+        g_ptr_array_add(all, (char *)options->long_name);
+    g_ptr_array_extend(all, names, NULL, NULL);
+    return text_nearest(name, (const char *const *)all->pdata);
+}
+
+/* Adds the mend to what GLib says of an option. */
+static void refuse_option(const struct command *command, const struct command_syntax *syntax,
+                          GPtrArray *names, const GError *error)
+{
+    const char *dashes = error->domain == G_OPTION_ERROR ? strstr(error->message, " --") : NULL;
+    const char *word = dashes ? dashes + strlen(" --") : NULL;
+    const struct fanfold_attr_info *info =
+        word && syntax->attributes ? fanfold_attr_find(word) : NULL;
+    const char *nearest = word && error->code == G_OPTION_ERROR_UNKNOWN_OPTION
+                              ? nearest_option(word, syntax->options, names)
+                              : NULL;
+
+    if (nearest)
+        command_misused(command, "%s; did you mean --%s?", error->message, nearest);
+    else if (info && !has_option(syntax->options, word))
+        command_misused(command, "%s: expected %s", error->message, info->syntax);
+    else
+        command_misused(command, "%s", error->message);
+}
+
 static bool asks_for_help(char **argv)
 {
     for (; *argv && strcmp(*argv, "--") != 0; argv++)
@@ -130,6 +175,7 @@ GStrv command_parse(const struct command *command, const struct command_syntax *
     g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
     g_autoptr(GOptionContext) context = g_option_context_new(command->operands);
     g_autofree char *program = g_strconcat("fanfold ", command->name, NULL);
+    GOptionGroup *attributes = syntax->attributes ? attribute_options(syntax, names) : NULL;
     g_auto(GStrv) words = g_strdupv(argv);
     g_auto(GStrv) operands = NULL;
     g_autoptr(GError) error = NULL;
@@ -141,22 +187,18 @@ GStrv command_parse(const struct command *command, const struct command_syntax *
 
     g_set_prgname(program);
     g_option_context_set_summary(context, command->summary);
-    g_option_context_set_description(context, syntax->details);
     if (syntax->options)
         g_option_context_add_main_entries(context, syntax->options, NULL);
     g_option_context_add_main_entries(context, shared, NULL);
-    if (syntax->attributes)
-        g_option_context_add_group(context, attribute_options(syntax, names));
-    /* GLib's own --help would leave the attributes out. */
+    if (attributes)
+        g_option_context_add_group(context, attributes);
     g_option_context_set_help_enabled(context, FALSE);
     if (asks_for_help(argv)) {
-        g_autofree char *help = g_option_context_get_help(context, FALSE, NULL);
-
-        fputs(help, stdout);
+        show_help(context, attributes, syntax->details);
         _exit(fflush(stdout) == 0 ? EXIT_DONE : EXIT_FAILED);
     }
     if (!g_option_context_parse_strv(context, &words, &error)) {
-        command_misused(command, "%s", error->message);
+        refuse_option(command, syntax, names, error);
         return NULL;
     }
 

@@ -64,6 +64,8 @@ static int refuse(const char *word)
     const char *nearest = text_nearest(word, names);
     if (nearest)
         command_say("there is no command %s; did you mean %s?", word, nearest);
+    else if (g_file_test(word, G_FILE_TEST_IS_REGULAR))
+        command_say("there is no command %s; to print that file, use `fanfold print`", word);
     else
         command_say("there is no command %s; `fanfold --help` lists them", word);
     return EXIT_USAGE;

@@ -1,6 +1,7 @@
 #include "tools/fanfold/print-output.h"
 
 #include "lib/io.h"
+#include "lib/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -39,6 +40,12 @@ static bool check_not_input(const char *path, const struct stat *output, char *c
     return true;
 }
 
+static bool check_suffix(const char *path, GError **error)
+{
+    return text_match_index("*.png,*.jpg,*.tif,*.tiff,*.ps,*.pcl,*.txt,*.afp", path) < 0 ||
+           fail(error, FANFOLD_INVALID, "%s would be a PDF: end its name in .pdf", path);
+}
+
 static bool choose_path(struct print_output *output, const char *given, char *const *inputs,
                         GError **error)
 {
@@ -62,7 +69,8 @@ static bool choose_path(struct print_output *output, const char *given, char *co
     const bool follows = exists && !output->is_stream && g_file_test(given, G_FILE_TEST_IS_SYMLINK);
     char *target = follows ? realpath(given, NULL) : NULL;
     output->path = target ? target : g_strdup(given);
-    return !exists || output->is_stream || check_not_input(given, &status, inputs, error);
+    return output->is_stream || ((!exists || check_not_input(given, &status, inputs, error)) &&
+                                 check_suffix(given, error));
 }
 
 bool print_output_prepare(struct print_output *output, const char *given, char *const *inputs,

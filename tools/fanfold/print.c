@@ -14,7 +14,7 @@
 #define PROGRESS_MILLISECONDS 150
 
 typedef struct print_options {
-    char *output, *printer, *uri, *config;
+    char *output, *printer, *uri, *driver, *config;
     GStrv parameters, resources;
     gboolean separators;
     gint64 stored;
@@ -33,6 +33,7 @@ static void options_clear(struct print_options *options)
     g_free(options->output);
     g_free(options->printer);
     g_free(options->uri);
+    g_free(options->driver);
     g_free(options->config);
     g_strfreev(options->parameters);
     g_strfreev(options->resources);
@@ -49,16 +50,23 @@ static const char *driver_for_uri(const char *uri)
     return NULL;
 }
 
+/* The driver that takes the pages, or NULL if they make a PDF. */
+static const char *chosen_driver(const struct print_options *options)
+{
+    return options->driver || !options->uri ? options->driver : driver_for_uri(options->uri);
+}
+
 static int check_usage(const struct command *command, const struct print_options *options)
 {
     const char *printer = options->printer;
 
     if (printer && strcmp(printer, "1403") != 0 && strcmp(printer, "3800") != 0)
         return command_misused(command, "--printer is 1403 or 3800");
-    if (options->uri && options->output)
-        return command_misused(command, "give -o for a PDF or --to for a printer, not both");
-    if (options->uri && !driver_for_uri(options->uri))
+    if (options->uri && !chosen_driver(options))
         return command_misused(command, "--to takes ipp://, ipps://, cups:, usb: or socket://");
+    if (options->output && chosen_driver(options))
+        return command_misused(command, "give -o for a PDF or %s for a printer, not both",
+                               options->uri ? "--to" : "--driver");
     for (GStrv each = options->parameters; each && *each; each++)
         if (!strchr(*each, '='))
             return command_misused(command, "--param takes KEY=VALUE");
@@ -76,8 +84,10 @@ static int check_usage(const struct command *command, const struct print_options
 
 static void add_keyword(GString *statement, const char *keyword, const char *value)
 {
-    g_autofree char *quoted = value[0] == '(' ? g_strdup(value) : operand_quote(value);
+    if (!value)
+        return;
 
+    g_autofree char *quoted = value[0] == '(' ? g_strdup(value) : operand_quote(value);
     g_string_append_printf(statement, ",%s=%s", keyword, quoted);
 }
 
@@ -90,17 +100,15 @@ static bool add_printer(struct fanfold *client, const struct print_options *opti
                         const struct print_output *output, const char *model)
 {
     g_autoptr(GString) command = g_string_new("$ADD PRT1,START=YES,WS=(PRM),PRMODE=LINE");
+    const char *driver = chosen_driver(options);
 
     add_keyword(command, "SEP", options->separators ? "YES" : "NO");
-    add_keyword(command, "DRIVER", options->uri ? driver_for_uri(options->uri) : model);
-    if (options->uri) {
-        add_keyword(command, "URI", options->uri);
-        if (model)
-            add_keyword(command, "EMULATE", model);
-    } else {
-        add_keyword(command, "OUTDIR", output->folder);
+    add_keyword(command, "DRIVER", driver ? driver : model);
+    add_keyword(command, "URI", options->uri);
+    add_keyword(command, "EMULATE", driver ? model : NULL);
+    add_keyword(command, "OUTDIR", output->folder);
+    if (!driver)
         g_string_append(command, ",OUTNAME=" PRINT_OUTPUT_NAME ",SYNC=NO,CKPTMODE=NONE");
-    }
     for (GStrv each = options->parameters; each && *each; each++) {
         g_auto(GStrv) parts = g_strsplit(*each, "=", 2);
 
@@ -111,7 +119,7 @@ static bool add_printer(struct fanfold *client, const struct print_options *opti
 
 static const char *choose_model(const struct print_options *options, const struct spooled *spooled)
 {
-    if (options->printer || options->uri)
+    if (options->printer || chosen_driver(options))
         return options->printer;
     return spooled->needs_page_mode || attrs_want_3800(options->attrs) ? "3800" : "1403";
 }
@@ -190,7 +198,8 @@ static bool print_job(struct fanfold *client, const struct print_options *option
     if (options->stored ? !stored_spool(client, options->stored, options->attrs, &spooled)
                         : !files_spool(client, paths, options->attrs, &spooled))
         return false;
-    if (spooled.needs_page_mode && !options->uri && g_strcmp0(options->printer, "1403") == 0) {
+    if (spooled.needs_page_mode && !chosen_driver(options) &&
+        g_strcmp0(options->printer, "1403") == 0) {
         command_say("a 1403 cannot print page-mode data; leave out --printer");
         return false;
     }
@@ -214,13 +223,13 @@ static int print(const struct print_options *options, char *const *paths)
 
     if (!print_server_prepare(&server))
         return EXIT_FAILED;
-    if (!options->uri &&
+    if (!chosen_driver(options) &&
         !print_output_prepare(&output, options->output, paths, server.folder, &error))
         return command_failed("%s", error->message);
     if (!print_server_start(&server, options->config, statement, output.folder) ||
         !print_job(server.client, options, &output, paths, &pages))
         return EXIT_FAILED;
-    if (options->uri)
+    if (chosen_driver(options))
         return EXIT_DONE;
     if (!print_output_deliver(&output, &error))
         return command_failed("%s", error->message);
@@ -240,6 +249,8 @@ int print_run(const struct command *command, int argc, char **argv)
          "Whose pages to make (default: the 3800 for AFP and its attributes)", "1403|3800"},
         {"to", 0, 0, G_OPTION_ARG_STRING, &options.uri,
          "A real printer: ipp://HOST/ipp/print, cups:NAME, usb: or socket://HOST", "URI"},
+        {"driver", 0, 0, G_OPTION_ARG_FILENAME, &options.driver,
+         "Print with this driver, such as your own; --param gives its keywords", "NAME|PATH"},
         {"separators", 0, 0, G_OPTION_ARG_NONE, &options.separators,
          "Print header and trailer pages"},
         {"resources", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.resources,

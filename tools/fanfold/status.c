@@ -141,22 +141,39 @@ static const char *or_blank(const char *text)
     return text ? text : "";
 }
 
+/* The total is a guess, and is left out once it has proved too low. */
+static char *page_text(const struct fanfold_printer_status *printer)
+{
+    if (printer->page && printer->pages >= printer->page)
+        return g_strdup_printf("%" PRIu64 " of %" PRIu64, printer->page, printer->pages);
+    return printer->page ? g_strdup_printf("%" PRIu64, printer->page) : NULL;
+}
+
+static void advise(const struct fanfold_printer_status *printer)
+{
+    const char *const waiting[] = {"HALTED", "SETUP", "INTERVENTION", NULL};
+
+    if (g_strv_contains(waiting, printer->state))
+        put_line("         when it is ready, `fanfold start %s` goes on", printer->name);
+    else if (printer->pages_in_path > 0)
+        put_line("         pages not yet stacked: %" PRIu64
+                 "; more work, NPRO or `fanfold stop` runs them out",
+                 printer->pages_in_path);
+}
+
 static bool printer_line(void *context, const struct fanfold_printer_status *printer)
 {
     struct listing *listing = context;
-    g_autofree char *page = printer->page ? g_strdup_printf("%" PRIu64, printer->page) : NULL;
+    g_autofree char *page = page_text(printer);
 
     if (listing->rows++ == 0)
-        puts("PRINTER  DRIVER   STATE        CLASS    FORMS    JOB      NAME         PAGE");
-    put_line("%-8s %-8s %-12s %-8s %-8s %-8s %-8s %8s", printer->name, or_blank(printer->driver),
+        puts("PRINTER  DRIVER   STATE        CLASS    FORMS    JOB      NAME     PAGE");
+    put_line("%-8s %-8s %-12s %-8s %-8s %-8s %-8s %s", printer->name, or_blank(printer->driver),
              printer->state, or_blank(printer->classes), or_blank(printer->forms),
              or_blank(printer->job_id), or_blank(printer->job_name), or_blank(page));
     if (printer->reason)
         put_line("         %s", printer->reason);
-    if (printer->pages_in_path > 0)
-        put_line("         pages not yet stacked: %" PRIu64
-                 "; more work, NPRO or `fanfold stop` runs them out",
-                 printer->pages_in_path);
+    advise(printer);
     return true;
 }
 
