@@ -187,12 +187,40 @@ def test_a_dropped_line_and_a_crash_keep_what_had_arrived(connect, guest):
     assert (jobs["CRASHED"], jobs["REST"]) == (["TOP-2", "B-1"], ["B-2", "BOTTOM-2"])
 
 
+@pytest.mark.parametrize("rawcc", [False, True])
+def test_a_crash_keeps_the_page_that_is_held_back(connect, guest, rawcc):
+    """Returns keep the line busy, so no pause lets the page go. Its last line has no end."""
+    server = connect(f",RAWCC={'YES' if rawcc else 'NO'}")
+    start = mvs_line("START", 3, "BUSY")
+    guest.send(f"09{start}89A-1\n" if rawcc else f"{start}A-1\f")
+    wait_for(lambda: "A-1" in browsed(server), server.log)
+    guest.send("09B-1\n09B-2" if rawcc else "B-1\nB-2")
+    (tail,) = wait_for(lambda: list(server.spool.glob("hercules-*")))
+    wait_for(lambda: guest.send(" " if rawcc else "\r") or b"B-2" in tail.read_bytes())
+    server.kill()
+    server.configure(PRINTER)
+    assert printed(server.start(), 1) == {"BUSY": ["A-1", "B-1", "B-2"]}
+    assert pdf.page_count(server.pdfs()[0]) == 2 and not tail.exists()
+
+
+def test_a_page_that_was_spooled_just_before_a_crash_is_not_added_again(connect, guest):
+    server = connect()
+    guest.send(mvs_line("START", 3, "ONCE") + "A-1")
+    (tail,) = wait_for(lambda: list(server.spool.glob("hercules-*")))
+    wait_for(lambda: b"A-1" in tail.read_bytes() and "START" in browsed(server))
+    stale = tail.read_bytes()
+    guest.send("\nA-2\n")
+    wait_for(lambda: "A-2" in browsed(server), server.log)
+    server.kill()
+    tail.write_bytes(stale)
+    assert printed(server.start(), 1) == {"ONCE": ["A-1", "A-2"]}
+
+
 def test_several_printers_and_one_that_is_not_there_yet(serve, guest):
-    port = free_port()
-    server = serve(f"{PRINTER}\nHERCULES(A) CONNECT={guest.address}\n"
-                   f"HERCULES(B) CONNECT={port},CLASS=Z\n")
-    server.wait_for_log("HERCULES(B): waiting for")
-    with contextlib.closing(SocketPrinter(port)) as late:
+    with contextlib.closing(SocketPrinter(late=True)) as late:
+        server = serve(f"{PRINTER}\nHERCULES(A) CONNECT={guest.address}\n"
+                       f"HERCULES(B) CONNECT={late.address.split(':')[1]},CLASS=Z\n")
+        server.wait_for_log("HERCULES(B): waiting for")
         late.send(mvs_job(2, "LATE", "B-1\n"))
         guest.send(mvs_job(1, "EARLY", "A-1\n"))
         assert set(printed(server, 2)) == {"EARLY", "LATE"}

@@ -43,7 +43,8 @@ def test_attributes_come_from_the_statement_and_a_side_file(hot):
 def test_a_file_waits_until_it_is_complete(hot):
     server, folder = hot()
     (folder / "copy.part").write_text(listing(1))
-    with open(folder / "slow", "w") as slow:
+    with open(folder / ".slow", "w") as slow:
+        (folder / ".slow").rename(folder / "slow")
         slow.write(listing(1, "EARLY"))
         slow.flush()
         drop(folder, "quick", listing(1))

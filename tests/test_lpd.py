@@ -93,6 +93,17 @@ def test_the_lpd_backend_of_cups(lpd, tmp_path, options):
     assert pages(server, 1) == TWO_PAGES and server.pdfs()[0].name.startswith("INVOICES.")
 
 
+def test_postscript_is_refused_unless_its_source_is_asked_for(lpd):
+    server = lpd()
+    program = "%!PS-Adobe-3.0\n% LINE-1\nshowpage\n"
+    for data in program, "\4" + program, "\33%-12345X@PJL\n" + program:
+        with receiving(server) as sender:
+            assert sender.control("odfA001host") == OK and sender.data(data) == NO
+            assert b"PostScript cannot be printed here: send PDF" in sender.rest()
+    assert names(server) == []
+    assert send(server, program) == OK and "LINE-1" in pages(server, 1)
+
+
 def test_several_files_make_one_job_in_either_order(lpd):
     server = lpd()
     control = "Palice", "fdfA001host", "fdfB001host", "fdfC001host"
@@ -135,6 +146,13 @@ def test_the_options_and_records_of_a_zos_sender(lpd):
     assert "options not understood: what=ever\n" in server.log()
 
 
+def test_the_lines_of_an_address_may_have_gaps(lpd):
+    server = lpd()
+    assert send(server, "A\n", *CONTROL, "-oaddress4=LEEDS", "-oaddress2=MILL", queue="Z") == OK
+    (job,) = server.status()["jobs"]
+    assert job["datasets"][0]["attributes"]["ADDRESS"] == "(MILL,LEEDS)"
+
+
 def test_afp_records_go_to_the_3800(lpd, samples):
     server = lpd(more="PRT2 DRIVER=3800,CLASS=A,OUTDIR={outdir},SEP=NO")
     data = forms.prefixed(forms.structured_fields((samples / "afp" / "fop-table.afp").read_bytes()))
@@ -160,7 +178,7 @@ def test_an_acknowledged_job_outlasts_a_crash_and_a_half_sent_one_does_not(lpd):
         server.kill()
     assert names(server.start()) == ["REPORT"]
     server.run("start", "PRT1")
-    assert pages(server, 1) == TWO_PAGES
+    assert [pdf.labels(path) for path in wait_for(server.pdfs, server.log)] == [TWO_PAGES]
 
 
 def test_a_broken_transfer_leaves_no_job(lpd):

@@ -73,26 +73,25 @@ static enum printout_form form_of(const GByteArray *bytes)
     return PRINTOUT_UNKNOWN;
 }
 
-static bool pass_command(struct printout *printout, GError **error)
+/* Makes the line a record where it stands. Gives its start, and its length in `*length`. */
+static const uint8_t *record_of(enum printout_form form, GByteArray *line, size_t *length)
 {
-    uint8_t *line = printout->line->data;
-    size_t length = printout->line->len;
-    int command = command_of(line, length);
+    *length = line->len;
+    if (form == PRINTOUT_TEXT) {
+        while (*length > 0 && line->data[*length - 1] == '\r')
+            --*length;
+        return line->data;
+    }
 
+    int command = command_of(line->data, line->len);
     if (command < 0) {
         uint8_t write = carriage_machine_code((struct motion){.lines = 1}, true);
-        line = g_byte_array_prepend(printout->line, &write, 1)->data;
-        return splitter_record(printout->splitter, line, length + 1, error);
+        ++*length;
+        return g_byte_array_prepend(line, &write, 1)->data;
     }
-    line[1] = command;
-    return splitter_record(printout->splitter, line + 1, length - 1, error);
-}
-
-static bool pass_text(struct printout *printout, const uint8_t *line, size_t length, GError **error)
-{
-    while (length > 0 && line[length - 1] == '\r')
-        length--;
-    return splitter_record(printout->splitter, line, length, error);
+    line->data[1] = command;
+    --*length;
+    return line->data + 1;
 }
 
 static void clear_line(struct printout *printout)
@@ -103,9 +102,9 @@ static void clear_line(struct printout *printout)
 
 static bool end_line(struct printout *printout, GError **error)
 {
-    bool passed = printout->form == PRINTOUT_RAWCC
-                      ? pass_command(printout, error)
-                      : pass_text(printout, printout->line->data, printout->line->len, error);
+    size_t length;
+    const uint8_t *record = record_of(printout->form, printout->line, &length);
+    bool passed = splitter_record(printout->splitter, record, length, error);
 
     clear_line(printout);
     return passed;
@@ -186,6 +185,23 @@ bool printout_feed(struct printout *printout, const uint8_t *data, size_t size, 
 bool printout_flush(struct printout *printout, GError **error)
 {
     return !printout->splitter || splitter_flush(printout->splitter, error);
+}
+
+bool printout_show_held(const struct printout *printout, splitter_put *put, void *context,
+                        GError **error)
+{
+    if (!printout->splitter)
+        return true;
+    if (!splitter_show_held(printout->splitter, put, context, error))
+        return false;
+    if (!has_text(printout))
+        return true;
+
+    g_autoptr(GByteArray) line =
+        g_byte_array_append(g_byte_array_new(), printout->line->data, printout->line->len);
+    size_t length;
+    const uint8_t *record = record_of(printout->form, line, &length);
+    return put(context, record, length, error);
 }
 
 bool printout_silence(struct printout *printout, GError **error)

@@ -27,6 +27,10 @@ bool printout_feed(struct printout *printout, const uint8_t *data, size_t size, 
 /* The sender has paused: passes on every whole line. */
 bool printout_flush(struct printout *printout, GError **error);
 
+/* Gives `put` the records that the sink has not had yet, the unfinished line too. */
+bool printout_show_held(const struct printout *printout, splitter_put *put, void *context,
+                        GError **error);
+
 /* The sender has long been silent: ends the job, unless its trailer is yet to come. */
 bool printout_silence(struct printout *printout, GError **error);
 

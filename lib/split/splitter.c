@@ -18,8 +18,8 @@ struct page {
 };
 
 struct open_job {
-    struct mark
-        header;        /* `facts` is NULL if no job is open, and `kind` if no separator opened it */
+    /* `facts` is NULL if no job is open, and `kind` if no separator opened it. */
+    struct mark header;
     unsigned pages;    /* before this one */
     bool after_header; /* the last of them was a header */
     bool trailer_seen;
@@ -161,18 +161,23 @@ static void drop_held(struct splitter *splitter)
     splitter->count = 0;
 }
 
+bool splitter_show_held(const struct splitter *splitter, splitter_put *put, void *context,
+                        GError **error)
+{
+    for (size_t i = 0, start = 0; i < splitter->count; start = splitter->ends[i++])
+        if (!put(context, splitter->held->data + start, splitter->ends[i] - start, error))
+            return false;
+    return true;
+}
+
 bool splitter_flush(struct splitter *splitter, GError **error)
 {
     /* Paper that moves between jobs is no job. */
     if (splitter->count == 0 || (!splitter->page.inked && !splitter->job.header.facts))
         return true;
-    if (!place_page(splitter, error))
+    if (!place_page(splitter, error) ||
+        !splitter_show_held(splitter, splitter->sink.record, splitter->context, error))
         return false;
-
-    for (size_t i = 0, start = 0; i < splitter->count; start = splitter->ends[i++])
-        if (!splitter->sink.record(splitter->context, splitter->held->data + start,
-                                   splitter->ends[i] - start, error))
-            return false;
     drop_held(splitter);
     return true;
 }

@@ -7,10 +7,12 @@
 
 #include <stdint.h>
 
+typedef bool splitter_put(void *context, const uint8_t *data, size_t length, GError **error);
+
 struct splitter_sink {
     /* `facts` has what the separator says: JOBNAME, ORIGINID, CLASS, PROGRAMMER, ROOM... */
     bool (*begin)(void *context, const struct fanfold_attrs *facts, GError **error);
-    bool (*record)(void *context, const uint8_t *data, size_t length, GError **error);
+    splitter_put *record;
     /* `facts` may have grown since. `whole` is false if the job's trailer never came. */
     bool (*end)(void *context, const struct fanfold_attrs *facts, bool whole, GError **error);
     /* Optional: the facts of the open job have grown. */
@@ -33,6 +35,9 @@ bool splitter_eject(struct splitter *splitter, GError **error);
 
 /* Passes on the part of the page that is held. */
 bool splitter_flush(struct splitter *splitter, GError **error);
+/* Gives its records to `put`, and still holds them. */
+bool splitter_show_held(const struct splitter *splitter, splitter_put *put, void *context,
+                        GError **error);
 
 /* Whether the job can end only with its trailer, so that silence does not end it. */
 bool splitter_awaits_trailer(const struct splitter *splitter);

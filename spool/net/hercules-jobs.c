@@ -10,7 +10,7 @@ static void warn(const struct hercules_jobs *jobs, const char *what, const GErro
     struct event about = jobs->job ? job_event(jobs->job, EVENT_LOG) : (struct event){0};
 
     about.severity = FSI_WARNING;
-    events_log(jobs->spool->events, &about, "%s: %s: %s", jobs->label, what, cause->message);
+    events_log(jobs->server->events, &about, "%s: %s: %s", jobs->label, what, cause->message);
 }
 
 /* What the configuration says goes over what the separator says. */
@@ -25,21 +25,34 @@ static struct fanfold_attrs *job_attrs(const struct hercules_jobs *jobs)
 static bool open_job(struct hercules_jobs *jobs, GError **error)
 {
     g_autoptr(FanfoldAttrs) attrs = job_attrs(jobs);
-    struct job model = {.owner = jobs->owner, .origin = (char *)"hercules", .recovery = JOB_KEEP};
+    struct job model = {
+        .owner = jobs->owner, .origin = (char *)HERCULES_ORIGIN, .recovery = JOB_LEAVE};
 
-    if (!intake_check_room(jobs->spool, 0, error))
+    if (!intake_check_room(jobs->server->spool, 0, error))
         return false;
     jobs->records = 0;
     if (!jobs->job)
-        jobs->job = intake_create_job(jobs->spool, &model, attrs, jobs->name, error);
+        jobs->job = intake_create_job(jobs->server->spool, &model, attrs, jobs->name, error);
     if (jobs->job)
-        jobs->writer =
-            writer_open(jobs->spool, jobs->job->key, printout_attrs(jobs->printout), 0, error);
+        jobs->writer = writer_open(jobs->server->spool, jobs->job->key,
+                                   printout_attrs(jobs->printout), 0, error);
     if (!jobs->writer && jobs->job && error_code(*error) != FANFOLD_NO_SPACE) {
-        job_discard(jobs->spool, jobs->job->key, NULL);
+        job_discard(jobs->server->spool, jobs->job->key, NULL);
         g_clear_pointer(&jobs->job, job_free);
     }
-    return jobs->writer != NULL;
+    if (!jobs->writer)
+        return false;
+
+    g_autoptr(GError) cause = NULL;
+    if (!(jobs->tail = hercules_tail_new(jobs->server, jobs->job->key, &cause)))
+        warn(jobs, "a crash would lose the page under way", cause);
+    return true;
+}
+
+static void stop_writing(struct hercules_jobs *jobs)
+{
+    g_clear_pointer(&jobs->writer, writer_free);
+    g_clear_pointer(&jobs->tail, hercules_tail_free);
 }
 
 static void close_job(struct hercules_jobs *jobs, bool whole)
@@ -47,11 +60,11 @@ static void close_job(struct hercules_jobs *jobs, bool whole)
     struct event about = job_event(jobs->job, EVENT_LOG);
     struct job_ending ending = {.incomplete = !whole};
 
-    g_clear_pointer(&jobs->writer, writer_free);
+    stop_writing(jobs);
     if (jobs->records == 0)
-        job_discard(jobs->spool, jobs->job->key, NULL);
-    else if (job_end_at_last(jobs->spool, jobs->job->key, &ending))
-        events_log(jobs->spool->events, &about, "%s: received %s%s", jobs->label, jobs->job->name,
+        job_discard(jobs->server->spool, jobs->job->key, NULL);
+    else if (job_end_at_last(jobs->server->spool, jobs->job->key, &ending))
+        events_log(jobs->server->events, &about, "%s: received %s%s", jobs->label, jobs->job->name,
                    whole ? "" : ", which broke off before its trailer");
     g_clear_pointer(&jobs->job, job_free);
 }
@@ -79,7 +92,7 @@ static bool describe(void *context, const struct fanfold_attrs *facts, GError **
     jobs->job->name = g_strdup(attrs_get_or(jobs->job->attrs, "JOBNAME", jobs->name));
 
     const struct fanfold_attrs *output = jobs->job->attrs;
-    if (!jobs_update(jobs->spool, jobs->job, JOB_NAME | JOB_ATTRS, &cause) ||
+    if (!jobs_update(jobs->server->spool, jobs->job, JOB_NAME | JOB_ATTRS, &cause) ||
         (jobs->writer && !writer_set_outputs(jobs->writer, &output, 1, &cause)))
         warn(jobs, "cannot name the job", cause);
     return true;
@@ -95,7 +108,7 @@ static void give_up(struct hercules_jobs *jobs, const GError *cause)
         close_job(jobs, true);
         return;
     }
-    g_clear_pointer(&jobs->writer, writer_free);
+    stop_writing(jobs);
     g_clear_pointer(&jobs->job, job_free);
 }
 
@@ -142,6 +155,14 @@ void hercules_jobs_save(struct hercules_jobs *jobs, bool sync)
 {
     g_autoptr(GError) error = NULL;
 
-    if (jobs->writer && !(sync ? writer_sync : writer_flush)(jobs->writer, &error))
+    /* With no job before it, a page can only start one. */
+    if (!jobs->job && !jobs->purged)
+        printout_flush(jobs->printout, NULL);
+    if (jobs->writer && !(sync ? writer_sync : writer_flush)(jobs->writer, &error)) {
         give_up(jobs, error);
+    } else if (jobs->tail &&
+               !hercules_tail_save(jobs->tail, jobs->records, jobs->printout, sync, &error)) {
+        warn(jobs, "a crash would lose the page under way", error);
+        g_clear_pointer(&jobs->tail, hercules_tail_free);
+    }
 }

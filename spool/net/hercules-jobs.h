@@ -2,21 +2,22 @@
  * twice, so nothing here gives up: where the spool has no room, it waits. */
 #pragma once
 
-#include "lib/split/printout.h"
+#include "spool/net/hercules-tail.h"
 #include "spool/queue/writer.h"
 
 struct hercules_jobs {
-    struct spool *spool;
+    struct server *server;
     const char *label; /* "HERCULES(MVS)" */
     char *name;        /* for a job with no separator */
     char *owner;
     const struct fanfold_attrs *given;
-    const struct printout *printout;
+    struct printout *printout;
 
     /* The job that is arriving. */
     struct fanfold_attrs *facts;
     struct job *job;
     struct writer *writer;
+    struct hercules_tail *tail; /* or NULL */
     uint64_t records;
     bool purged;
 };
@@ -24,5 +25,5 @@ struct hercules_jobs {
 /* Its context is a struct hercules_jobs. */
 extern const struct splitter_sink hercules_jobs_sink;
 
-/* Lets browsers see what has come and, with `sync`, keeps it through a power cut. */
+/* Keeps all that has come through a crash and, with `sync`, through a power cut. */
 void hercules_jobs_save(struct hercules_jobs *jobs, bool sync);

@@ -15,12 +15,9 @@
 
 /* In microseconds. */
 #define RETRY 250000
-#define PAUSE 200000           /* with no bytes: the page so far is spooled */
+#define PAUSE 200000           /* with no bytes: browsers see the page so far */
 #define SYNC G_USEC_PER_SEC    /* the longest that bytes wait for the disk */
 #define SETTLED G_USEC_PER_SEC /* Hercules drops a second client sooner */
-
-/* With more bytes than this between syncs, pages turn so fast that none is held for long. */
-#define BRISK 16384
 
 struct hercules {
     struct events *events;
@@ -37,7 +34,6 @@ struct hercules {
 /* When each thing is due; 0 if it is not. */
 struct timers {
     int64_t pause, sync, silence;
-    size_t unsynced;
 };
 
 static const struct fanfold_parameter keywords[] = {
@@ -90,14 +86,12 @@ static int64_t keep_time(struct hercules *hercules, GSocket *socket, struct prin
     bool paused = quiet && is_due(&timers->pause, now);
     bool sync = is_due(&timers->sync, now);
 
-    if (paused || (sync && timers->unsynced < BRISK))
+    if (paused)
         printout_flush(printout, NULL);
     if (quiet && is_due(&timers->silence, now))
         printout_silence(printout, NULL);
     hercules_jobs_save(&hercules->jobs, sync);
-    if (sync)
-        timers->unsynced = 0;
-    else if (paused && !timers->sync)
+    if (paused && !sync && !timers->sync)
         timers->sync = now + SYNC;
 
     int64_t next = MIN(timers->pause ?: INT64_MAX,
@@ -125,8 +119,7 @@ static void receive(struct hercules *hercules, GSocket *socket)
         printout_feed(printout, (const uint8_t *)buffer, size, NULL);
 
         int64_t now = g_get_monotonic_time();
-        timers = (struct timers){now + PAUSE, timers.sync ?: now + SYNC, now + hercules->silence,
-                                 timers.unsynced + size};
+        timers = (struct timers){now + PAUSE, timers.sync ?: now + SYNC, now + hercules->silence};
     }
     printout_finish(printout, NULL);
 }
@@ -259,7 +252,7 @@ static bool start_one(struct server *server, const struct statement *statement, 
                                                   : PRINTOUT_UNKNOWN,
         .silence = fanfold_attrs_number(values, "SILENCE", 0) * G_USEC_PER_SEC,
         .separators = separators,
-        .jobs = {server->spool, label, text_to_name(name ?: "", "HERCULES"),
+        .jobs = {server, label, text_to_name(name ?: "", "HERCULES"),
                  g_strdup(fanfold_attrs_get(values, "OWNER")), g_steal_pointer(&attrs)},
     };
     g_thread_unref(g_thread_new("hercules", run, hercules));
@@ -270,6 +263,8 @@ static bool start(struct server *server, GError **error)
 {
     g_autoptr(GPtrArray) statements = config_statements(server->config, "HERCULES");
 
+    if (!hercules_tail_recover(server, error))
+        return false;
     for (guint i = 0; i < statements->len; i++)
         if (!start_one(server, statements->pdata[i], error))
             return false;

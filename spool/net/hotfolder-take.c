@@ -262,6 +262,24 @@ bool hotfolder_take_claimed(const struct hotfolder *hotfolder, int folder, GErro
     return tokens != NULL;
 }
 
+/* Step 4 for a job whose tag is FOLDER/.taken/TOKEN/NAME, if the file is still there. */
+static bool remove_spooled(const struct job *job, GError **error)
+{
+    const int flags = O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
+    g_autofree char *taken_path = g_strdup(job->tag);
+    char *name = strrchr(taken_path, '/');
+    *name++ = '\0';
+    char *token = strrchr(taken_path, '/');
+    *token++ = '\0';
+
+    autoclose int taken = open(taken_path, flags);
+    autoclose int folder = taken < 0 ? -1 : openat(taken, token, flags);
+    if (folder < 0 ? errno == ENOENT || errno == ENOTDIR
+                   : (unlinkat(folder, name, 0) == 0 || errno == ENOENT) && fsync(folder) == 0)
+        return true;
+    return fail_errno(error, "cannot remove %s, which is spooled as %s", job->tag, job->id);
+}
+
 bool hotfolder_recover(struct spool *spool, GError **error)
 {
     struct job_filter filter = {.origin = ORIGIN, .states = 1U << JOB_ACTIVE};
@@ -269,11 +287,8 @@ bool hotfolder_recover(struct spool *spool, GError **error)
 
     for (guint i = 0; jobs && i < jobs->len; i++) {
         const struct job *job = jobs->pdata[i];
-        g_autofree char *folder = g_path_get_dirname(job->tag);
 
-        if (unlink(job->tag) < 0 && errno != ENOENT)
-            return fail_errno(error, "cannot remove %s, which is spooled as %s", job->tag, job->id);
-        if ((access(folder, F_OK) == 0 && !io_sync_folder(folder, error)) ||
+        if (!remove_spooled(job, error) ||
             !job_end(spool, job->key, &(struct job_ending){0}, error))
             return false;
     }

@@ -15,6 +15,7 @@ struct intake {
     char *name;
     struct input *input;
     struct writer *writer;
+    bool may_be_postscript; /* until the first record */
 };
 
 struct job *intake_create_job(struct spool *spool, const struct job *model,
@@ -61,10 +62,26 @@ static bool open_writer(void *context, const struct fanfold_attrs *attrs, GError
     return intake->writer != NULL;
 }
 
+/* Printer drivers put a Ctrl-D, or a PJL heading, before it. */
+static bool starts_postscript(const uint8_t *data, size_t length)
+{
+    static const char *const starts[] = {"%!", "\4%!", "\33%-12345X"};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(starts); i++)
+        if (length >= strlen(starts[i]) && memcmp(data, starts[i], strlen(starts[i])) == 0)
+            return true;
+    return false;
+}
+
 static bool put_record(void *context, const uint8_t *data, size_t length, GError **error)
 {
-    const struct intake *intake = context;
+    struct intake *intake = context;
 
+    if (intake->may_be_postscript && starts_postscript(data, length))
+        return fail(error, FANFOLD_BAD_DATA,
+                    "PostScript cannot be printed here: send PDF (ps2pdf makes it), or send it as "
+                    "type f for a listing of its source");
+    intake->may_be_postscript = false;
     return writer_put(intake->writer, data, length, error);
 }
 
@@ -87,6 +104,11 @@ void intake_free(struct intake *intake)
     input_free(intake->input);
     g_free(intake->name);
     g_free(intake);
+}
+
+void intake_refuse_postscript(struct intake *intake)
+{
+    intake->may_be_postscript = true;
 }
 
 bool intake_feed(struct intake *intake, const void *data, size_t size, GError **error)

@@ -24,6 +24,9 @@ struct intake *intake_new(struct spool *spool, const struct job *job, const char
 void intake_free(struct intake *intake);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Intake, intake_free)
 
+/* For data that its sender calls PostScript: if it is, its source is not wanted on paper. */
+void intake_refuse_postscript(struct intake *intake);
+
 bool intake_feed(struct intake *intake, const void *data, size_t size, GError **error);
 /* Feeds `size` bytes of a file. */
 bool intake_feed_file(struct intake *intake, int fd, uint64_t offset, uint64_t size,

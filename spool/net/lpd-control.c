@@ -16,7 +16,7 @@ struct reading {
     struct lpd_control *control;
     bool no_control;
     const char *control_type;
-    char *address[5];
+    char *address[4];            /* any may be NULL */
     struct fanfold_attrs *lines; /* from the lines of RFC 1179, which options go over */
 };
 
@@ -228,16 +228,26 @@ static void read_line(struct reading *reading, char kind, char *value, GPtrArray
     }
 }
 
+static void conclude_address(struct reading *reading)
+{
+    g_autoptr(GPtrArray) lines = g_ptr_array_new_null_terminated(1, g_free, true);
+
+    for (size_t i = 0; i < G_N_ELEMENTS(reading->address); i++)
+        if (reading->address[i])
+            g_ptr_array_add(lines, g_steal_pointer(&reading->address[i]));
+    if (lines->len > 0) {
+        g_autofree char *list = operand_list((const char *const *)lines->pdata);
+        set(reading->control->attrs, "ADDRESS", list);
+    }
+}
+
 static void conclude(struct reading *reading, GPtrArray *names)
 {
     struct lpd_control *control = reading->control;
 
     if (reading->no_control || reading->control_type)
         set(control->attrs, "CC", reading->no_control ? "NONE" : reading->control_type);
-    if (reading->address[0]) {
-        g_autofree char *list = operand_list((const char *const *)reading->address);
-        set(control->attrs, "ADDRESS", list);
-    }
+    conclude_address(reading);
     fanfold_attrs_fill(control->attrs, reading->lines);
     for (guint i = 0; i < names->len && i < control->files->len; i++)
         ((struct lpd_file *)control->files->pdata[i])->name = g_strdup(names->pdata[i]);
@@ -245,8 +255,6 @@ static void conclude(struct reading *reading, GPtrArray *names)
         control->title = g_strdup(names->len > 0 ? names->pdata[0] : "");
     if (!control->user)
         control->user = g_strdup("");
-    for (size_t i = 0; i < G_N_ELEMENTS(reading->address); i++)
-        g_free(reading->address[i]);
 }
 
 struct lpd_control *lpd_control_parse(const char *text, size_t size, GError **error)

@@ -148,6 +148,8 @@ static bool open_intake(struct transfer *transfer, GError **error)
     lpd_file_describe(file, attrs);
     transfer->intake = intake_new(transfer->peer->spool, transfer->job, file->name ?: file->id,
                                   attrs, transfer->size);
+    if (file->type == 'o')
+        intake_refuse_postscript(transfer->intake);
     return true;
 }
 

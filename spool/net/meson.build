@@ -1,5 +1,6 @@
 server_sources += files(
   'hercules-jobs.c',
+  'hercules-tail.c',
   'hercules.c',
   'hotfolder-side.c',
   'hotfolder-take.c',

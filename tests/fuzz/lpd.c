@@ -102,6 +102,10 @@ void intake_free(struct intake *intake)
     g_free(intake);
 }
 
+void intake_refuse_postscript(struct intake *intake)
+{
+}
+
 bool intake_feed(struct intake *intake, const void *data, size_t size, GError **error)
 {
     fuzz_touch(data, size);

@@ -6,16 +6,20 @@ from . import PATIENCE
 
 
 class SocketPrinter:
-    """Listens, as Hercules does."""
+    """Listens, as Hercules does. One that is `late` has its port, but refuses until it sends."""
 
-    def __init__(self, port=0):
-        self.listener = socket.create_server(("127.0.0.1", port))
+    def __init__(self, late=False):
+        self.listener = socket.socket()
+        self.listener.bind(("127.0.0.1", 0))
+        if not late:
+            self.listener.listen()
         self.listener.settimeout(PATIENCE)
         self.address = f"127.0.0.1:{self.listener.getsockname()[1]}"
         self.line = None
 
     def send(self, data):
         if not self.line:
+            self.listener.listen()
             self.line = self.listener.accept()[0]
             self.line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.line.sendall(data.encode("latin-1") if isinstance(data, str) else data)
