@@ -177,6 +177,15 @@ def test_take_selects_and_disposes(serve, tmp_path):
     assert server.run("take", "--then", "purge", check=False).returncode == 2
 
 
+def test_take_one_data_set_of_a_group(serve, tmp_path):
+    server = serve("")
+    (tmp_path / "first").write_text("1\n")
+    job_id = server.submit(tmp_path / "first", input="2\n")
+    assert server.run("take", job_id, "--dataset", check=False).returncode == 2
+    server.run("take", job_id, "--dataset", "--then", "done")
+    assert server.run("browse", job_id).stdout == "2\n"
+
+
 def test_events_tell_the_life_of_a_data_set(serve):
     server = serve(PRINTER)
     with subprocess.Popen([FANFOLD, "events"], env=on(server), text=True, stdout=subprocess.PIPE,

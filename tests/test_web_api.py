@@ -108,17 +108,28 @@ def test_an_upload_that_is_too_large_or_breaks_off_leaves_no_job(serve):
     wait_for(lambda: not site.server.status()["jobs"])
 
 
-def test_the_preview_is_what_prints(serve, tmp_path):
-    site = Site(serve, "PRT1 DRIVER=1403,OUTDIR={outdir},SEP=NO")
-    job = site.upload(listing(3).encode("cp037").replace(b"\x25", b"\x15"), "class=H&fcb=8")
+@pytest.mark.parametrize("printer, query", [
+    ("DRIVER=1403,FCB=8,INDEX=9,SPACE=DOUBLE", ""), ("DRIVER=3800,CHARS=GT15", "&linect=2"),
+    ("DRIVER=3800", ""), ("DRIVER=1403,PAPER=BLUEBAR", "&chars=GT15")])
+def test_the_preview_is_what_its_printer_prints(serve, tmp_path, printer, query):
+    site = Site(serve, "PRT1 DRIVER=1403,CLASS=A,START=NO\n"
+                       f"PRT2 {printer},CLASS=H,OUTDIR={{outdir}},SEP=NO")
+    job = site.upload(listing(3).encode("cp037").replace(b"\x25", b"\x15"), f"class=H{query}")
+    answer = site.ask(f"/api/jobs/{job}/datasets/1/pdf")
+    assert answer.getheader("Fanfold-Printer") == "PRT2"
     preview = tmp_path / "preview.pdf"
-    preview.write_bytes(site.ask(f"/api/jobs/{job}/datasets/1/pdf?records=4").data)
-    assert pdf.page_count(preview) == 2
-    preview.write_bytes(site.ask(f"/api/jobs/{job}/datasets/1/pdf").data)
+    preview.write_bytes(answer.data)
     site.server.run("release", job)
-    assert pdf.page_count(preview) == 3
-    assert pdf.words(preview) == pdf.words(site.server.wait_for_pdf(job))
+    printed = site.server.wait_for_pdf(job)
+    assert "PAGE-3" in pdf.texts(preview)[-1] and pdf.words(preview) == pdf.words(printed)
+    assert pdf.image(preview).tobytes() == pdf.image(printed).tobytes()
 
+
+def test_a_preview_of_a_part_and_one_that_fails(serve, tmp_path):
+    site = Site(serve)
+    answer = site.ask(f"/api/jobs/{site.upload(listing(3))}/datasets/1/pdf?records=4")
+    (tmp_path / "preview.pdf").write_bytes(answer.data)
+    assert pdf.page_count(tmp_path / "preview.pdf") == 2 and not answer.getheader("Fanfold-Printer")
     job = site.upload(listing(1), "class=H&fcb=NONESUCH")
     assert "NONESUCH" in site.ask(f"/api/jobs/{job}/datasets/1/pdf", status=400).json["message"]
 

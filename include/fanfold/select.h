@@ -1,7 +1,7 @@
 /* Taking output off the spool, as a printer does (SAPI, SSI 79).
  *
- * A selector has one output group at a time. Read its data sets by their tokens with browse.h, and
- * then say what becomes of it. If the program dies first, the group is as it was. */
+ * A selector has one output group, or one data set, at a time. Read data sets by their tokens with
+ * browse.h, and then say what becomes of it. If the program dies first, the group is as it was. */
 #ifndef FANFOLD_SELECT_H
 #define FANFOLD_SELECT_H
 
@@ -19,6 +19,9 @@ enum fanfold_select_flags {
     /* SSS2SBRO: only to look. It needs only read access, raises no event, and leaves the group
      * free for printers. */
     FANFOLD_SELECT_BROWSE = 1 << 1,
+    /* One data set at a time, in their order, so that each can have a fate of its own. Each becomes
+     * a group of its own. Not with BROWSE. */
+    FANFOLD_SELECT_DATASET = 1 << 2,
 };
 
 /* Gives the job with one group, and that group's data sets with their attributes, until the next

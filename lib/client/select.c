@@ -5,7 +5,7 @@
 
 #include <fanfold/select.h>
 
-#define ALL_FLAGS (FANFOLD_SELECT_HELD | FANFOLD_SELECT_BROWSE)
+#define ALL_FLAGS (FANFOLD_SELECT_HELD | FANFOLD_SELECT_BROWSE | FANFOLD_SELECT_DATASET)
 
 struct fanfold_selector {
     struct fanfold *client;

@@ -1,6 +1,7 @@
 /* Work selection across all the printers. */
 #include "spool/devices/choose.h"
 
+#include "spool/devices/devices.h"
 #include "spool/devices/ledger.h"
 #include "spool/devices/news.h"
 
@@ -122,6 +123,52 @@ struct selection *choose_group(struct printer *printer, GError **error)
             g_ptr_array_remove_index(selection->outputs, i);
     }
     return selection;
+}
+
+/* The higher, the more surely this printer gets the group; 0 if it would not take it. */
+static int claim(const struct printer *printer, const struct group *group)
+{
+    if (g_strcmp0(group->selected_by, printer->name) == 0)
+        return 5;
+    if (criteria_refusal(&printer->settings->criteria, group, ALL_CRITERIA))
+        return 0;
+    if (!printer->wanted)
+        return 1;
+    if (g_strcmp0(group->begun_on, printer->name) == 0)
+        return 4;
+    return better_equipped(printer, group) ? 2 : 3;
+}
+
+struct foreseen_printer *devices_foresee(struct devices *devices, const struct group *group)
+{
+    g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&devices->lock);
+    const struct printer *best = NULL;
+
+    for (guint i = 0; i < devices->printers->len; i++)
+        if (claim(devices->printers->pdata[i], group) > (best ? claim(best, group) : 0))
+            best = devices->printers->pdata[i];
+    if (!best)
+        return NULL;
+
+    const struct settings *settings = best->settings;
+    const struct foreseen_printer printer = {
+        .name = g_strdup(best->name),
+        .driver = g_strdup(settings->plugin->name),
+        .emulate = g_strdup(fanfold_attrs_get(settings->parameters, "EMULATE")),
+        .space = g_strdup(fanfold_attrs_get(settings->values, "SPACE")),
+        .defaults = fanfold_attrs_copy(settings->defaults),
+    };
+    return g_memdup2(&printer, sizeof printer);
+}
+
+void foreseen_printer_free(struct foreseen_printer *printer)
+{
+    g_free(printer->name);
+    g_free(printer->driver);
+    g_free(printer->emulate);
+    g_free(printer->space);
+    fanfold_attrs_free(printer->defaults);
+    g_free(printer);
 }
 
 static void add_refusal(GString *text, const struct printer *printer, const char *keyword)

@@ -26,5 +26,18 @@ GPtrArray *devices_list(struct devices *devices);
 /* Why no printer will select this group, which is ready; NULL if one will. From any thread. */
 char *devices_explain(struct devices *devices, const struct group *group);
 
+/* What shapes the pages of the printer that has a group, or would select it once it is ready. */
+typedef struct foreseen_printer {
+    char *name, *driver;
+    char *emulate; /* its parameter EMULATE, or NULL */
+    char *space;
+    struct fanfold_attrs *defaults;
+} ForeseenPrinter;
+
+/* NULL if no printer would, even if it were started. From any thread. */
+struct foreseen_printer *devices_foresee(struct devices *devices, const struct group *group);
+void foreseen_printer_free(struct foreseen_printer *printer);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(ForeseenPrinter, foreseen_printer_free)
+
 /* See trace.h. */
 struct tracer *devices_tracer(struct devices *devices);

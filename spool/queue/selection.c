@@ -97,12 +97,17 @@ static void mark_selected(struct spool *spool, struct group *group, const char *
     groups_announce(spool, group, 0, &(struct event){.kind = EVENT_SELECTED});
 }
 
+struct group *selection_find(struct spool *spool, const struct selector *selector)
+{
+    return first_begun(spool, selector) ?: best_ready(spool, selector);
+}
+
 struct group *selection_take(struct spool *spool, const struct selector *selector, GError **error)
 {
     store_begin(spool->store);
 
-    g_autoptr(Group) group = first_begun(spool, selector);
-    if (group || (group = best_ready(spool, selector)))
+    g_autoptr(Group) group = selection_find(spool, selector);
+    if (group)
         mark_selected(spool, group, selector->name);
     return store_commit(spool->store, error) ? g_steal_pointer(&group) : NULL;
 }

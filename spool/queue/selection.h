@@ -21,6 +21,9 @@ struct selector {
  * others. NULL with no error if there is none. */
 struct group *selection_take(struct spool *spool, const struct selector *selector, GError **error);
 
+/* Inside a transaction: the group that selection_take would select, or NULL. */
+struct group *selection_find(struct spool *spool, const struct selector *selector);
+
 /* Selects this group, ready or not. FANFOLD_BUSY if another has it. */
 struct group *selection_take_group(struct spool *spool, int64_t group, const char *name,
                                    GError **error);

@@ -17,7 +17,7 @@ struct taker {
     GHashTable *passed; /* the key of each group given back, to how it then was */
     int64_t cursor;     /* where the search among all groups goes on */
     struct group *group;
-    int64_t only; /* the one data set of it that a token named, or 0 */
+    int64_t only; /* the one data set of it that is wanted, or 0 */
     unsigned flags;
     const struct fanfold_filter *filter; /* during a search */
 };
@@ -124,12 +124,35 @@ static int prefer(void *context, const struct group *a, const struct group *b)
                    : 0;
 }
 
-/* Inside a transaction. */
-static struct group *take_key(struct taker *taker, int64_t key)
+static int64_t first_dataset(struct spool *spool, const struct group *group)
 {
-    return taker->flags & FANFOLD_SELECT_BROWSE
-               ? groups_get(taker->spool, key, NULL)
-               : selection_take_group(taker->spool, key, taker->name, NULL);
+    return store_number(spool->store, SQL("SELECT min(dataset) FROM outputs WHERE grp = ?",
+                                          SQL_NUMBER(group->key)));
+}
+
+/* Inside a transaction. A data set that is taken alone leaves its group. */
+static struct group *take_found(struct taker *taker, const struct group *group)
+{
+    struct spool *spool = taker->spool;
+
+    if (taker->flags & FANFOLD_SELECT_BROWSE)
+        return groups_get(spool, group->key, NULL);
+    if (taker->flags & FANFOLD_SELECT_DATASET && !taker->only)
+        taker->only = first_dataset(spool, group);
+    return selection_take_group(spool,
+                                taker->only ? groups_split(spool, group, taker->only) : group->key,
+                                taker->name, NULL);
+}
+
+static struct group *take_ready(struct taker *taker, GError **error)
+{
+    const struct selector selector = {taker->name, takes_setup, takes, prefer, taker};
+
+    store_begin(taker->spool->store);
+
+    g_autoptr(Group) best = selection_find(taker->spool, &selector);
+    g_autoptr(Group) found = best ? take_found(taker, best) : NULL;
+    return store_commit(taker->spool->store, error) ? g_steal_pointer(&found) : NULL;
 }
 
 /* Held output has no index. The search goes round all groups once, from where it last stopped. */
@@ -145,9 +168,10 @@ static struct group *take_among_all(struct taker *taker, GError **error)
         for (unsigned i = 0; groups && i < groups->len && !found; i++) {
             const struct group *group = groups->pdata[i];
 
-            taker->cursor = group->key;
-            if (takes(taker, group))
-                found = take_key(taker, group->key);
+            found = takes(taker, group) ? take_found(taker, group) : NULL;
+            /* What a data set has left behind comes next. */
+            if (!found || found->key == group->key)
+                taker->cursor = group->key;
         }
         if (!store_commit(taker->spool->store, error))
             return NULL;
@@ -167,8 +191,9 @@ static bool has_dataset(struct spool *spool, const struct group *group, int64_t 
                                           SQL_NUMBER(group->key), SQL_NUMBER(dataset)));
 }
 
-static struct group *take_of_job(struct taker *taker, int64_t *only, GError **error)
+static struct group *take_of_job(struct taker *taker, GError **error)
 {
+    int64_t *only = &taker->only;
     struct session *session = taker->session;
     g_autoptr(Job) job =
         session_find_job(session, taker->filter->job_id, taker->filter->token, only, error);
@@ -184,11 +209,10 @@ static struct group *take_of_job(struct taker *taker, int64_t *only, GError **er
     g_autoptr(GPtrArray) groups = groups_of_job(taker->spool, job->key, NULL);
     for (unsigned i = 0; groups && i < groups->len && !found; i++) {
         const struct group *group = groups->pdata[i];
-        const bool splits = *only && !(taker->flags & FANFOLD_SELECT_BROWSE);
 
         if (filter_takes_job(taker->filter, job) && is_wanted(taker, group) &&
             (!*only || has_dataset(taker->spool, group, *only)))
-            found = take_key(taker, splits ? groups_split(taker->spool, group, *only) : group->key);
+            found = take_found(taker, group);
     }
     return store_commit(taker->spool->store, error) ? g_steal_pointer(&found) : NULL;
 }
@@ -226,16 +250,18 @@ static bool select_group(struct session *session, struct message *request, struc
         return fail(error, FANFOLD_INVALID, "%s is still selected: dispose of it first",
                     taker->group->job_id);
 
-    const struct selector selector = {taker->name, takes_setup, takes, prefer, taker};
     taker->filter = fields_get(request, filter_members, sizeof *taker->filter, pool);
     taker->flags = (unsigned)message_number(request, "flags", 0);
     taker->only = 0;
+    if (taker->flags & FANFOLD_SELECT_BROWSE && taker->flags & FANFOLD_SELECT_DATASET)
+        return fail(error, FANFOLD_INVALID,
+                    "one who only looks gets whole groups, or a data set by its token");
     if (taker->filter->job_id || taker->filter->token)
-        taker->group = take_of_job(taker, &taker->only, error);
+        taker->group = take_of_job(taker, error);
     else if (taker->flags & (FANFOLD_SELECT_HELD | FANFOLD_SELECT_BROWSE))
         taker->group = take_among_all(taker, error);
     else
-        taker->group = selection_take(taker->spool, &selector, error);
+        taker->group = take_ready(taker, error);
     return taker->group ? send_group(taker, error) : !*error;
 }
 

@@ -311,6 +311,64 @@ static void selecting_by_token_and_quietly(void **state)
     fanfold_selector_close(selector);
 }
 
+static void selecting_data_set_by_data_set(void **state)
+{
+    const unsigned kinds[] = {FANFOLD_SELECT_DATASET, FANFOLD_SELECT_DATASET | FANFOLD_SELECT_HELD};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
+        struct fanfold_job *job = begin("JOBNAME=TRIO");
+        g_autofree char *purge = g_strconcat("$P ", fanfold_job_id(job), NULL);
+        struct fanfold_selector *selector;
+
+        add(job, "DDNAME=ONE", "1");
+        add(job, "DDNAME=TWO", "2");
+        add(job, "DDNAME=THREE", "3");
+        OK(fanfold_job_end(job));
+        OK(fanfold_selector_open(client, "ONE", &selector));
+        expect_selected(selector, NULL, kinds[i], "TRIO:A/SELECTED,ONE");
+        OK(fanfold_selector_dispose(selector, FANFOLD_DISPOSE_KEEP, attrs_of("CLASS=B"), NULL));
+        expect_selected(selector, NULL, kinds[i], "TRIO:A/SELECTED,TWO");
+        OK(fanfold_selector_dispose(selector, FANFOLD_DISPOSE_DONE, NULL, NULL));
+        expect_selected(selector, NULL, kinds[i], "TRIO:A/SELECTED,THREE");
+        OK(fanfold_selector_dispose(selector, FANFOLD_DISPOSE_HOLD, NULL, NULL));
+        expect_selected(selector, NULL, kinds[i], "");
+        fanfold_selector_close(selector);
+        expect_jobs(FILTER(.sysout_class = "B"), FANFOLD_STATUS_DATASETS, "TRIO,ONE");
+        expect_jobs(FILTER(.group_state = "HELD"), FANFOLD_STATUS_DATASETS, "TRIO,THREE");
+        OK(fanfold_command(client, purge, NULL, NULL));
+    }
+}
+
+static void use_client(void *result, const char *line)
+{
+    *(enum fanfold_result *)result = fanfold_command(client, "$D JQ", NULL, NULL);
+}
+
+static void wrong_calls_are_refused(void **state)
+{
+    struct {
+        struct fanfold_filter known;
+        const char *added;
+    } later = {{sizeof later, .job_name = "MINE"}};
+    enum fanfold_result inner = FANFOLD_OK;
+    const struct fanfold_job_status *job;
+    struct fanfold_selector *selector;
+
+    spool("JOBNAME=MINE", "1");
+    spool("JOBNAME=OTHER", "2");
+    expect_jobs(&later.known, 0, "MINE");
+    later.added = "set";
+    OK(fanfold_selector_open(client, "ONE", &selector));
+    assert_int_equal(fanfold_selector_next(selector, &later.known, 0, 0, &job), FANFOLD_INVALID);
+    assert_int_equal(
+        fanfold_selector_next(selector, &(struct fanfold_filter){.job_name = "NONE"}, 0, 0, &job),
+        FANFOLD_INVALID);
+    assert_int_equal(fanfold_selector_next(selector, NULL, 1U << 20, 0, &job), FANFOLD_INVALID);
+    fanfold_selector_close(selector);
+    OK(fanfold_command(client, "$D JQ", use_client, &inner));
+    assert_int_equal(inner, FANFOLD_INVALID);
+}
+
 static void a_slow_listener(void **state)
 {
     const uint64_t outputs = 100, changes = 100;
@@ -454,6 +512,8 @@ int main(int argc, char **argv)
         cmocka_unit_test(tokens_and_status),
         cmocka_unit_test(selecting),
         cmocka_unit_test(selecting_by_token_and_quietly),
+        cmocka_unit_test(selecting_data_set_by_data_set),
+        cmocka_unit_test(wrong_calls_are_refused),
         cmocka_unit_test(a_slow_listener),
         cmocka_unit_test(spinning_and_limits),
         cmocka_unit_test(a_failed_end_keeps_what_was_spun),

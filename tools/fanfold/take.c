@@ -10,7 +10,7 @@
 #define DISPOSITIONS "keep,done,hold,release,purge"
 
 struct taking {
-    gboolean held, wait;
+    gboolean held, wait, one_dataset;
     char *then;
     GStrv settings;
     enum fanfold_disposition disposition;
@@ -23,6 +23,11 @@ static bool names_output(const struct fanfold_filter *filter)
            filter->owner || filter->dest || filter->forms || filter->writer;
 }
 
+static bool only_looks(const struct taking *taking)
+{
+    return taking->disposition == FANFOLD_DISPOSE_KEEP && !taking->settings;
+}
+
 static bool check(struct taking *taking, const struct fanfold_filter *filter, GError **error)
 {
     const int index = text_match_index(DISPOSITIONS, taking->then ? taking->then : "keep");
@@ -30,6 +35,8 @@ static bool check(struct taking *taking, const struct fanfold_filter *filter, GE
     if (index < 0)
         return fail(error, FANFOLD_INVALID, "--then is one of " DISPOSITIONS);
     taking->disposition = (enum fanfold_disposition)index;
+    if (taking->one_dataset && only_looks(taking))
+        return fail(error, FANFOLD_INVALID, "--dataset needs --then or --set");
     for (char **setting = taking->settings; setting && *setting; setting++) {
         g_auto(GStrv) parts = g_strsplit(*setting, "=", 2);
 
@@ -55,9 +62,9 @@ static void show(const struct fanfold_job_status *job)
 
 static int take(const struct taking *taking, const struct fanfold_filter *filter)
 {
-    const bool only_looks = taking->disposition == FANFOLD_DISPOSE_KEEP && !taking->settings;
-    const unsigned flags =
-        (taking->held ? FANFOLD_SELECT_HELD : 0) | (only_looks ? FANFOLD_SELECT_BROWSE : 0);
+    const unsigned flags = (taking->held ? FANFOLD_SELECT_HELD : 0) |
+                           (only_looks(taking) ? FANFOLD_SELECT_BROWSE : 0) |
+                           (taking->one_dataset ? FANFOLD_SELECT_DATASET : 0);
     g_autoptr(Fanfold) client = command_connect();
     struct fanfold_selector *selector;
     const struct fanfold_job_status *job;
@@ -88,6 +95,8 @@ int take_run(const struct command *command, int argc, char **argv)
     const GOptionEntry options[] = {
         FILTER_OPTIONS(filter),
         {"held", 0, 0, G_OPTION_ARG_NONE, &taking.held, "Held output too"},
+        {"dataset", 0, 0, G_OPTION_ARG_NONE, &taking.one_dataset,
+         "Only the group's first data set"},
         {"wait", 0, 0, G_OPTION_ARG_NONE, &taking.wait, "Wait until there is some"},
         {"then", 0, 0, G_OPTION_ARG_STRING, &taking.then, "keep, done, hold, release or purge",
          "WHAT"},

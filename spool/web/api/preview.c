@@ -2,6 +2,7 @@
  * file, so that no driver runs in the server. */
 #include "lib/io.h"
 #include "lib/paths.h"
+#include "spool/devices/devices.h"
 #include "spool/web/routes.h"
 
 #include <errno.h>
@@ -48,13 +49,34 @@ static void add_option(GStrvBuilder *arguments, const char *name, const char *va
     g_strv_builder_add(arguments, option);
 }
 
-static GStrv arguments_for(struct spool *spool, const struct job *job,
+/* A real printer has no bars on its paper, and a model only if it is told to emulate one. */
+static void add_printer(GStrvBuilder *arguments, const struct foreseen_printer *printer,
+                        struct fanfold_attrs *attrs)
+{
+    const bool is_virtual =
+        g_str_equal(printer->driver, "1403") || g_str_equal(printer->driver, "3800");
+    const char *model = is_virtual ? printer->driver : printer->emulate;
+    g_autofree char *space = g_strconcat("SPACE=", printer->space, NULL);
+
+    if (model && !attrs_need_page_mode(attrs))
+        add_option(arguments, "printer", model);
+    if (!is_virtual && !fanfold_attrs_get(attrs, "PAPER"))
+        fanfold_attrs_set(attrs, "PAPER", "PLAIN");
+    add_option(arguments, "param", space);
+}
+
+/* The answer's header names the printer whose defaults these are. */
+static GStrv arguments_for(const struct call *call, const struct job *job,
                            const struct dataset *dataset, const char *records)
 {
+    struct spool *spool = call->server->spool;
     g_autoptr(GPtrArray) outputs = outputs_of_dataset(spool, dataset->key, NULL);
     const struct output *output = outputs && outputs->len ? outputs->pdata[0] : NULL;
-    g_autoptr(FanfoldAttrs) attrs =
-        spool_resolve(spool, output ? output->attrs : dataset->attrs, job->attrs, NULL);
+    g_autoptr(Group) group = output ? groups_get(spool, output->group, NULL) : NULL;
+    g_autoptr(ForeseenPrinter) printer =
+        group ? devices_foresee(call->server->devices, group) : NULL;
+    g_autoptr(FanfoldAttrs) attrs = spool_resolve(spool, output ? output->attrs : dataset->attrs,
+                                                  job->attrs, printer ? printer->defaults : NULL);
     g_autoptr(GStrvBuilder) arguments = g_strv_builder_new();
     g_autofree char *folder = paths_commands();
     g_autofree char *program = g_build_filename(folder, "fanfold", NULL);
@@ -64,6 +86,10 @@ static GStrv arguments_for(struct spool *spool, const struct job *job,
     add_option(arguments, "stored", records);
     fanfold_attrs_fill(attrs, dataset->attrs);
     fanfold_attrs_set(attrs, "JOBNAME", job->name);
+    if (printer) {
+        add_printer(arguments, printer, attrs);
+        exchange_set_header(call->exchange, "Fanfold-Printer", printer->name);
+    }
     for (size_t i = 0; (name = fanfold_attrs_name(attrs, i)); i++)
         if (fanfold_attr_find(name) && !g_strv_contains(left_out, name))
             add_option(arguments, name, fanfold_attrs_get(attrs, name));
@@ -156,7 +182,7 @@ static bool send_pdf(struct call *call, GError **error)
         return false;
 
     g_autofree char *records = g_strdup_printf("%ld", most);
-    g_auto(GStrv) arguments = arguments_for(spool, job, dataset, records);
+    g_auto(GStrv) arguments = arguments_for(call, job, dataset, records);
     return draw(call, arguments, input, error);
 }
 

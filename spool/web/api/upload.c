@@ -51,11 +51,12 @@ static bool upload(struct call *call, GError **error)
     g_autoptr(Job) job = intake_create_job(spool, &model, attrs, name, error);
     if (!job)
         return false;
-    if (!take_body(call, job, name, attrs, size, error) ||
-        !job_end(spool, job->key, &(struct job_ending){0}, error)) {
+    if (!take_body(call, job, name, attrs, size, error)) {
         job_discard(spool, job->key, NULL);
         return false;
     }
+    if (!job_accept(spool, job->key, &(struct job_ending){0}, error))
+        return false;
 
     JsonObject *object = json_object_new();
     json_object_set_string_member(object, "id", job->id);

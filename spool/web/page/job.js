@@ -38,8 +38,11 @@ async function showPages(body, job, dataset, signal) {
     const response = await request(`${pathOf(job, dataset)}/pdf`, partial ? { records: PREVIEW_RECORDS } : {}, { signal });
     const url = URL.createObjectURL(await response.blob());
     signal.addEventListener("abort", () => URL.revokeObjectURL(url));
+    const printer = response.headers.get("Fanfold-Printer");
     fill(body,
-      partial && el("p.muted", `These are the first ${count(PREVIEW_RECORDS, "record")}. The download has all.`),
+      el("p.muted",
+        printer ? `As ${printer} will print it.` : "No printer selects it now, so it has no printer's defaults.",
+        partial && ` These are the first ${count(PREVIEW_RECORDS, "record")}; the download has all.`),
       navigator.pdfViewerEnabled
         ? el("iframe", { src: `${url}#view=FitH&navpanes=0`, title: "The pages" })
         : empty("This browser shows no PDF inside a page", el("a", { href: url, target: "_blank" }, "Open the pages")));
