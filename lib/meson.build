@@ -2,7 +2,6 @@
 # little state there is, so that a process has one copy of it.
 base_sources = files(
   'accounting-fields.c',
-  'accounting-fields.c',
   'attrs-util.c',
   'block-letters.c',
   'block-reader.c',
