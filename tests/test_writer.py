@@ -4,6 +4,7 @@ import contextlib
 import os
 import resource
 import signal
+import socket
 import struct
 import subprocess
 
@@ -162,6 +163,57 @@ def test_record_formats(server, options, expected):
     assert written(server, *options) == expected
 
 
+def described(data, flags=0):
+    """`data` after a block, record or segment descriptor."""
+    data = ebcdic(data) if isinstance(data, str) else data
+    return struct.pack(">HBB", len(data) + 4, flags, 0) + data
+
+
+A, B, C, BLANK = "A" * 14, "B" * 16, "0123456789" * 5, " " * 14
+FIRST, LAST, MIDDLE = 1, 2, 3
+
+
+@pytest.mark.parametrize("recfm, blocks", [
+    ("V", [[(A,)], [(B,)], [(C[:36],)], [(BLANK,)]]),
+    ("VB", [[(A,), (B,)], [(C[:36],)], [(BLANK,)]]),
+    ("VS", [[(A,)], [(B,)], [(C[:36], FIRST)], [(C[36:], LAST)], [(BLANK,)]]),
+    ("VBS", [[(A,), (B,)], [(C[:36], FIRST)], [(C[36:], LAST), (BLANK,)]]),
+])
+def test_variable_blocks(server, recfm, blocks):
+    submit(server, input=f" {A}\n {B}\n {C}\n")
+    assert written(server, "--recfm", recfm, "--blksize", 44) == b"".join(
+        described(b"".join(described(*segment) for segment in block)) for block in blocks)
+
+
+def test_a_record_spans_blocks_and_is_read_back(server):
+    submit(server, input=f" {A}\n {C}\n")
+    data = written(server, "--recfm", "VBS", "--blksize", 32)
+    assert data.startswith(described(described(A) + described(C[:6], FIRST))
+                           + described(described(C[6:30], MIDDLE)))
+    job_id = server.submit("--recfm", "VBS", "--encoding", "037", "--cc", "none", input=data)
+    assert server.run("browse", job_id).stdout == f"{A}\n{C}\n\n"
+
+
+@pytest.mark.parametrize("options, sizes", [
+    (["FB", "--lrecl", 20, "--blksize", 60], [60, 40]), (["U"], [18] * 5),
+    (["F", "--lrecl", 20, "--blksize", 20], [20] * 5)])
+def test_each_block_is_one_write_as_a_tape_needs(server, options, sizes):
+    submit(server)
+    ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    with ours:
+        with theirs:
+            subprocess.run([FANFOLD, "writer", "--spool", server.spool, "--class", "X", "--once",
+                            "--file", "-", "--recfm", *map(str, options)], stdout=theirs,
+                           check=True, timeout=PATIENCE)
+        assert [len(block) for block in iter(lambda: ours.recv(1000), b"")] == sizes
+
+
+def test_copies(server):
+    for options, expected in ([], b"a\n"), (["--copies"], b"a\n" * 3):
+        submit(server, "--copies", 3, input=" a\n")
+        assert written(server, *options) == expected
+
+
 def test_what_is_lost_is_counted(server):
     submit(server, input=" 12345é\n 123456   \n \x1b[2J\n")
     result = write(server, "--file", "-", "--lrecl", 6)
@@ -279,7 +331,10 @@ def test_certify_syncs_before_the_purge(server, tmp_path, certify, steps):
 def test_wrong_usage_takes_nothing(server):
     job_id = submit(server)
     for options in ([], ["--dir", "a", "--file", "b"], ["--file", "-", "--class", ""],
-                    ["--file", "-", "--cc", "machine"], ["--file", "-", "--recfm", "VBS"],
+                    ["--file", "-", "--cc", "machine"], ["--file", "-", "--blksize", 800],
+                    ["--file", "-", "--recfm", "FB", "--blksize", 800],
+                    ["--file", "-", "--recfm", "F", "--lrecl", 80, "--blksize", 800],
+                    ["--file", "-", "--recfm", "VB", "--lrecl", 797, "--blksize", 800],
                     ["--file", "-", "--recfm", "VA", "--lrecl", 5],
                     ["--file", "-", "--certify", 2]):
         assert write(server, *options, check=False).returncode == 2, options

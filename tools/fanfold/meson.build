@@ -25,6 +25,7 @@ command_sources = files(
   'token.c',
   'trace.c',
   'words.c',
+  'writer/blocks.c',
   'writer/criteria.c',
   'writer/layout.c',
   'writer/loop.c',

@@ -12,6 +12,7 @@ enum text_option {
     LRECL,
     CC,
     ENCODING,
+    BLKSIZE,
     CERTIFY,
     NAME,
     FOLDER,
@@ -26,7 +27,7 @@ enum text_option {
 struct options {
     char *text[TEXT_OPTIONS];
     GStrv routines;
-    gboolean once, punch, separators;
+    gboolean once, punch, separators, copies;
 };
 
 static bool read_layout(struct work *work, const struct options *options, GError **error)
@@ -37,7 +38,7 @@ static bool read_layout(struct work *work, const struct options *options, GError
     for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
         if (!succeeded(fanfold_attrs_set(attrs, names[i], options->text[RECFM + i]), error))
             return false;
-    return layout_read(&work->layout, attrs, options->punch, error);
+    return layout_read(&work->layout, attrs, options->text[BLKSIZE], options->punch, error);
 }
 
 static bool read_target(struct work *work, const struct options *options, GError **error)
@@ -79,6 +80,7 @@ static bool check_criteria(const struct loop *loop, GError **error)
 static bool check(struct loop *loop, const struct options *options, GError **error)
 {
     loop->once = options->once;
+    loop->work.makes_copies = options->copies;
     loop->selection = options->text[SELECTION];
     loop->work.name = options->text[NAME] ? options->text[NAME] : "XWTR";
     if (!text_is_name(loop->work.name, 8))
@@ -162,11 +164,15 @@ int writer_run(const struct command *command, int argc, char **argv)
         TEXT_OPTION("name", NAME, "What status calls this writer (XWTR)", "NAME"),
         TEXT_OPTION("dir", FOLDER, "Write a file for each job in this folder", "DIR"),
         TEXT_OPTION("file", FILE_NAME, "Add all output to one file; - is standard output", "FILE"),
-        TEXT_OPTION("recfm", RECFM, "Record format (TEXT)", "TEXT|FBA|VBM|U..."),
+        TEXT_OPTION("recfm", RECFM, "Record format (TEXT)", "TEXT|FBA|VBM|VBS|U..."),
         TEXT_OPTION("lrecl", LRECL, "Record length", "N"),
+        TEXT_OPTION("blksize", BLKSIZE, "Write blocks of this size; those of V have descriptors",
+                    "N"),
         TEXT_OPTION("cc", CC, "Carriage control (as --recfm says)", "ASA|MACHINE|NONE"),
         TEXT_OPTION("encoding", ENCODING, "Code page (UTF-8 for text, else IBM037)", "NAME"),
         {"punch", 0, 0, G_OPTION_ARG_NONE, &options.punch, "Write cards, not print lines"},
+        {"copies", 0, 0, G_OPTION_ARG_NONE, &options.copies,
+         "Write each data set as often as its COPIES says"},
         {"separators", 0, 0, G_OPTION_ARG_NONE, &options.separators,
          "Three pages or cards before each job"},
         TEXT_OPTION("certify", CERTIFY, "Purge output only once it is on disk (yes)", "YES|NO"),

@@ -3,12 +3,10 @@
 #include "tools/fanfold/writer/records.h"
 
 #include "lib/bytes.h"
-#include "lib/io.h"
+#include "tools/fanfold/writer/blocks.h"
 
 #include <errno.h>
 
-#define BUFFER_BYTES 131072
-#define LEAST_RECORD_BYTES 18
 #define MOST_SPACING 3
 #define BLANK_CARDS 3
 #define STACKER_ONE 0x01
@@ -18,7 +16,7 @@ static const struct motion one_line = {.lines = 1};
 
 struct records {
     const struct layout *layout;
-    int fd, failure;
+    struct blocks blocks;
     struct losses *losses;
     uint8_t codes[128]; /* ASCII in the layout's code page */
     bool is_utf8;
@@ -30,7 +28,7 @@ struct records {
     bool is_waiting;
     bool is_in_line; /* spaced text lacks its line end, as an overprint may follow */
 
-    GString *decoded, *encoded, *buffer;
+    GString *decoded, *encoded, *record;
 };
 
 struct records *records_new(const struct layout *layout, int fd, bool is_fresh,
@@ -40,7 +38,7 @@ struct records *records_new(const struct layout *layout, int fd, bool is_fresh,
 
     *records = (struct records){
         .layout = layout,
-        .fd = fd,
+        .blocks = {layout, fd, .buffer = g_string_new(NULL)},
         .losses = losses,
         .is_utf8 = g_str_equal(codepage_name(layout->codepage), "UTF-8"),
         .is_fresh = is_fresh,
@@ -48,7 +46,7 @@ struct records *records_new(const struct layout *layout, int fd, bool is_fresh,
         .waiting = g_string_new(NULL),
         .decoded = g_string_new(NULL),
         .encoded = g_string_new(NULL),
-        .buffer = g_string_new(NULL),
+        .record = g_string_new(NULL),
     };
     for (unsigned byte = 256; byte-- > 0;)
         if (codepage_char(layout->codepage, byte) < sizeof records->codes)
@@ -61,27 +59,27 @@ void records_free(struct records *records)
     g_string_free(records->waiting, TRUE);
     g_string_free(records->decoded, TRUE);
     g_string_free(records->encoded, TRUE);
-    g_string_free(records->buffer, TRUE);
+    g_string_free(records->record, TRUE);
+    g_string_free(records->blocks.buffer, TRUE);
     g_free(records);
 }
 
 int records_failure(const struct records *records)
 {
-    return records->failure;
+    return records->blocks.failure;
 }
 
 /* ---- Bytes ---- */
 
-static void flush(struct records *records)
+static void send_record(struct records *records)
 {
-    if (!records->failure && !io_write(records->fd, records->buffer->str, records->buffer->len))
-        records->failure = errno;
-    g_string_truncate(records->buffer, 0);
+    blocks_put(&records->blocks, records->record->str, records->record->len);
+    g_string_truncate(records->record, 0);
 }
 
 static void append_code(struct records *records, char character)
 {
-    g_string_append_c(records->buffer, (char)records->codes[(int)character]);
+    g_string_append_c(records->record, (char)records->codes[(int)character]);
 }
 
 static void append_text(struct records *records, const GString *text)
@@ -96,38 +94,35 @@ static void append_text(struct records *records, const GString *text)
             length--;
     }
     if (length)
-        g_string_append_len(records->buffer, text->str, (gssize)length);
+        g_string_append_len(records->record, text->str, (gssize)length);
 }
 
-/* `text` is NULL for a blank record. Only whole records are flushed, so a writer that is killed
- * leaves no part of one. */
+/* The length that a record is padded to, without its descriptor. */
+static size_t least_length(const struct layout *layout)
+{
+    const size_t least = MIN(LAYOUT_LEAST_BYTES, layout->lrecl ?: SIZE_MAX);
+
+    if (layout->recfm == 'F' || layout->recfm == 'T')
+        return layout->recfm == 'F' ? layout->lrecl : 0;
+    return least - (layout->recfm == 'V' ? LAYOUT_DESCRIPTOR_BYTES : 0);
+}
+
+/* `text` is NULL for a blank record. */
 static void emit(struct records *records, uint8_t control, const GString *text)
 {
     const struct layout *layout = records->layout;
-    const size_t least = layout->recfm == 'F'   ? layout->lrecl
-                         : layout->recfm == 'T' ? 0
-                                                : MIN(LEAST_RECORD_BYTES, layout->lrecl);
-    GString *buffer = records->buffer;
-    const size_t start = buffer->len;
+    GString *record = records->record;
 
-    if (layout->recfm == 'V')
-        g_string_append_len(buffer, "\0\0\0", LAYOUT_DESCRIPTOR_BYTES);
     if (layout->control != CARRIAGE_NONE)
-        g_string_append_c(buffer, (char)control);
+        g_string_append_c(record, (char)control);
     append_text(records, text);
 
-    const size_t end = buffer->len, length = MAX(end - start, least);
-    g_string_set_size(buffer, start + length);
-    memset(buffer->str + end, records->codes[' '], buffer->len - end);
-    if (layout->recfm == 'V') {
-        buffer->str[start] = (char)(length >> 8);
-        buffer->str[start + 1] = (char)length;
-    }
+    const size_t end = record->len;
+    g_string_set_size(record, MAX(end, least_length(layout)));
+    memset(record->str + end, records->codes[' '], record->len - end);
     if (layout->recfm == 'T')
         append_code(records, '\n');
-    /* A U record's only bounds are those of its write, which a tape keeps. */
-    if (layout->recfm == 'U' || buffer->len >= BUFFER_BYTES)
-        flush(records);
+    send_record(records);
 }
 
 /* ---- Control that moves first: ASA, and spaced text ---- */
@@ -138,8 +133,7 @@ static void emit_spaced(struct records *records, struct motion motion, const GSt
 
     if (records->is_in_line)
         append_code(records, overprints ? '\r' : '\n');
-    if (records->buffer->len >= BUFFER_BYTES)
-        flush(records);
+    send_record(records);
     if (motion.channel == 1 && !records->is_fresh)
         append_code(records, '\f');
     for (unsigned line = 1; line < motion.lines; line++)
@@ -313,8 +307,8 @@ bool records_put(struct records *records, struct carriage *carriage, const struc
         put_line(records, line, encode(records, carriage, line));
     }
     records->has_begun = !line->structured;
-    errno = records->failure;
-    return !records->failure;
+    errno = records->blocks.failure;
+    return !records->blocks.failure;
 }
 
 /* On a real device, blank records push the last ones out. */
@@ -332,11 +326,13 @@ static void put_trailer(struct records *records)
 bool records_finish(struct records *records)
 {
     release(records, one_line);
-    if (records->is_in_line)
+    if (records->is_in_line) {
         append_code(records, '\n');
+        send_record(records);
+    }
     if (records->has_begun && records->layout->recfm != 'T')
         put_trailer(records);
-    flush(records);
-    errno = records->failure;
-    return !records->failure;
+    blocks_flush(&records->blocks);
+    errno = records->blocks.failure;
+    return !records->blocks.failure;
 }

@@ -84,9 +84,10 @@ static enum fanfold_result copy_record(const struct call *call, struct carriage 
 
     carriage_split(carriage, (const uint8_t *)record->data + added, record->length - added, &line);
     if (line.structured && (layout->recfm == 'T' || layout->control == CARRIAGE_NONE ||
-                            line.length > layout_width(layout)))
+                            (layout->lrecl && line.length > layout_width(layout))))
         return fanfold_fail(FANFOLD_BAD_DATA,
-                            "record %" PRIu64 " is AFP, which needs a writer with --recfm VBM",
+                            "record %" PRIu64
+                            " is AFP, which needs a writer with --recfm VBM or VBSM",
                             record->number);
     return put_line(call, carriage, &line);
 }
@@ -175,7 +176,8 @@ static bool produce(struct call *call, const struct routine *routine, struct ass
 {
     struct target *target = assignment->target;
     const bool is_direct = fd == target->fd;
-    const bool is_fresh = !is_direct || (target_size(target) <= 0 && !target->is_used);
+    const off_t size = target_size(target);
+    const bool is_fresh = !is_direct || size == 0 || (size < 0 && !target->is_used);
     g_autoptr(Records) records = records_new(call->layout, fd, is_fresh, &assignment->losses);
     bool is_done;
 

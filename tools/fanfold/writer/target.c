@@ -70,7 +70,6 @@ bool target_begin_job(struct target *target, const struct fanfold_job_status *jo
         g_strcanon(g_strdup(job->groups[0]->id), G_CSET_A_2_Z G_CSET_DIGITS ".", '_');
     target->part = g_strdup_printf("%s/.%s.%" PRId64 ".%s.part", target->folder, job->id,
                                    job->submitted, group);
-    target->is_used = false;
     unlink(target->part);
     target->fd = open(target->part, APPENDING | O_EXCL, FILE_MODE);
     return target->fd >= 0 || fail_errno(error, "cannot make a file in %s", target->folder);

@@ -11,8 +11,8 @@ struct target {
     bool certify;
 
     int fd;
-    char *part; /* the job's file, under its working name */
-    bool is_used;
+    char *part;   /* the job's file, under its working name */
+    bool is_used; /* something has been written, which a pipe cannot tell */
 };
 
 bool target_open(struct target *target, GError **error);

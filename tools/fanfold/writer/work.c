@@ -51,25 +51,37 @@ static void report_losses(const struct assignment *assignment,
         command_say("%s is incomplete: the program that wrote it failed", dataset->dsname);
 }
 
+static bool write_dataset(const struct work *work, struct assignment *assignment,
+                          const struct fanfold_dataset_status *dataset, GError **error)
+{
+    const char *name = assignment->job->groups[0]->writer;
+    const struct routine named = {name ? g_hash_table_lookup(work->named, name) : NULL};
+    const long copies = work->makes_copies ? fanfold_attrs_number(dataset->attrs, "COPIES", 1) : 1;
+
+    for (long copy = 0; copy < copies; copy++) {
+        assignment->losses = (struct losses){0};
+        if (!routine_run(named.function ? &named : &work->output, assignment, dataset, error))
+            return false;
+    }
+    report_losses(assignment, dataset);
+    return true;
+}
+
 static bool write_group(struct work *work, struct assignment *assignment, GError **error)
 {
     const struct fanfold_job_status *job = assignment->job;
-    const char *name = job->groups[0]->writer;
-    const struct routine named = {name ? g_hash_table_lookup(work->named, name) : NULL};
     const bool separates = (work->separator.function || work->separator.command) &&
                            fanfold_token_compare_jobs(&work->separated, &job->token) != 0;
 
     for (size_t i = 0; i < job->dataset_count; i++) {
         const struct fanfold_dataset_status *dataset = job->datasets[i];
 
-        assignment->losses = (struct losses){0};
         if ((i == 0 && separates && !routine_run(&work->separator, assignment, dataset, error)) ||
-            !routine_run(named.function ? &named : &work->output, assignment, dataset, error)) {
+            !write_dataset(work, assignment, dataset, error)) {
             if (!assignment->output_failed)
                 g_prefix_error(error, "%s: ", dataset->ddname);
             return false;
         }
-        report_losses(assignment, dataset);
     }
     work->separated = job->token;
     return true;

@@ -13,6 +13,7 @@ struct work {
     struct layout layout;
     struct target target;
     struct routine output, separator;
+    bool makes_copies;
     GHashTable *named; /* a writer name, to its routine_function */
     const volatile sig_atomic_t *is_stopping;
 
