@@ -274,3 +274,13 @@ def test_other_peoples_listings(samples, tmp_path):
         assert ("ASA carriage control" in result.stderr) == (".asa." in name)
         assert "--cc" not in result.stderr
         assert not word or pdf.texts(tmp_path / f"{name}.pdf")[0].split()[0] == word
+
+
+def test_a_few_fixed_records_are_told_by_their_edges_or_doubted(printing):
+    words = ["END OF REPORT", "TOTAL 12.50", "HELLO", "PAGE 1"]
+    for lrecl, count in (100, 4), (120, 2), (72, 3), (80, 3):
+        pages, _ = printing("".join(each.ljust(lrecl) for each in words[:count]).encode("cp037"))
+        assert [word for (_, column), word in sorted(pages[0].items()) if column == 1] == [
+            each.split()[0] for each in words[:count]], lrecl
+    for data in ("   A".ljust(120) * 2).encode("cp037"), "   A".ljust(40) * 3:
+        assert "--lrecl" in printing(data)[1]

@@ -6,6 +6,7 @@
 #define USUAL_LINE 300
 #define USUAL_RECORD 2048 /* two bytes of text, read as a length, come to more */
 #define SURELY_NOT_ONE_LINE 4096
+#define SHORTEST_PAIR 80 /* of fixed records, that is worth a doubt */
 #define MANY_CONTROLS 64
 
 /* What came of cutting the sample in one way. */
@@ -216,19 +217,23 @@ static struct lines measure_lines(const struct sample *sample, const struct code
     return lines;
 }
 
+static bool ends_padded(const struct sample *sample, const struct codepage *codepage)
+{
+    return codepage_char(codepage, sample->data[sample->size - 1]) == ' ';
+}
+
 /* Fixed records may have a stray byte that looks like a line end, or one after the last. */
 static bool surely_lines(const struct sample *sample, const struct lines *lines,
                          const struct codepage *codepage)
 {
-    bool ends_padded = codepage_char(codepage, sample->data[sample->size - 1]) == ' ';
-
     if (lines->count == 0)
         return false;
     if (!sample->whole)
         return sample->size / lines->count < USUAL_LINE;
     if (lines->closed)
         return lines->count > 1 || lines->longest < SURELY_NOT_ONE_LINE;
-    return sample->size / lines->count < USUAL_LINE && (lines->count > 3 || !ends_padded);
+    return sample->size / lines->count < USUAL_LINE &&
+           (lines->count > 3 || !ends_padded(sample, codepage));
 }
 
 static bool guess_fixed(const struct sample *sample, const struct lines *lines, bool asked,
@@ -255,6 +260,9 @@ static bool guess_fixed(const struct sample *sample, const struct lines *lines, 
         g_string_append_printf(doubts,
                                "; the record length could be %zu or %zu: --lrecl settles it",
                                guess.length, guess.rival);
+    else if (guess.scant)
+        g_string_append(doubts,
+                        "; the record length is judged from few records: --lrecl settles it");
     return true;
 }
 
@@ -278,13 +286,15 @@ static bool frame_text(const struct sample *sample, char recfm, size_t lrecl,
     } else if (are_lines) {
         if (recfm == 'F' || recfm == 'V')
             g_string_append(doubts, "; it has line ends, so it is read as text despite its RECFM");
-    } else if (!guess_fixed(sample, &lines, recfm == 'F', found, doubts) && lines.count == 0 &&
-               sample->size > USUAL_LINE) {
-        if (codepage_is_ebcdic(found->codepage) || recfm == 'F')
+    } else if (!guess_fixed(sample, &lines, recfm == 'F', found, doubts) && lines.count == 0) {
+        const bool is_long = sample->size > USUAL_LINE;
+
+        if (is_long && (codepage_is_ebcdic(found->codepage) || recfm == 'F'))
             return fail(error, FANFOLD_BAD_DATA,
                         "cannot tell where record 1 ends: give --lrecl for fixed records, or "
                         "transfer variable ones again with their descriptor words (FTP: SITE RDW)");
-        g_string_append(doubts, "; it has no line end: for fixed records, give --lrecl");
+        if (is_long || (sample->size >= SHORTEST_PAIR && ends_padded(sample, found->codepage)))
+            g_string_append(doubts, "; it has no line end: for fixed records, give --lrecl");
     }
     return true;
 }

@@ -18,6 +18,12 @@
 #define DIVIDES 60
 #define CONTROLLED 24
 #define ODD_SIZE 30
+#define WORD_CUT 12
+
+/* Fewer records than this hardly make columns, so their edges count too. */
+#define FEW_RECORDS 16
+#define SMALL_FILE (FEW_RECORDS * 256)
+#define PADDING 6 /* so many blanks are no gap between words */
 
 enum kind {
     BLANK,
@@ -46,6 +52,7 @@ struct candidate {
     int saved;
     int score;
     bool controlled;
+    bool cuts_words;
 };
 
 static int usual_bonus(size_t length)
@@ -141,6 +148,39 @@ static bool is_controlled(const struct evidence *evidence, size_t length)
     return (asa || machine) && !blank;
 }
 
+static bool is_blank(const struct evidence *evidence, size_t at)
+{
+    return evidence->symbols[at] % KINDS == BLANK;
+}
+
+static bool follows_padding(const struct evidence *evidence, size_t at)
+{
+    for (size_t before = 1; before <= PADDING; before++)
+        if (!is_blank(evidence, at - before))
+            return false;
+    return true;
+}
+
+/* Text that begins after padding, just where a record would, seldom does so by chance. A word
+ * that the end of a record would cut tells against the length. */
+static void weigh_edges(const struct evidence *evidence, struct candidate *candidate)
+{
+    const size_t length = candidate->length;
+    const size_t end = MIN(evidence->window, FEW_RECORDS * length);
+    const int by_chance = (int)g_bit_storage(length);
+
+    for (size_t at = length; at + 1 < end; at += length) {
+        if (!is_blank(evidence, at - 1) && !is_blank(evidence, at)) {
+            candidate->score -= WORD_CUT;
+            candidate->cuts_words = true;
+        } else if (follows_padding(evidence, at)) {
+            candidate->score += !is_blank(evidence, at)       ? 2 * by_chance
+                                : !is_blank(evidence, at + 1) ? by_chance
+                                                              : 0;
+        }
+    }
+}
+
 static bool divides(const struct evidence *evidence, size_t length)
 {
     return evidence->total > 0 && evidence->total % length == 0;
@@ -156,6 +196,8 @@ static struct candidate weigh(const struct evidence *evidence, size_t length)
                       (is_line_sized(length) ? 0 : ODD_SIZE) +
                       (divides(evidence, length) ? DIVIDES : 0) +
                       (candidate.controlled && length < evidence->size ? CONTROLLED : 0);
+    if (evidence->size <= SMALL_FILE)
+        weigh_edges(evidence, &candidate);
     return candidate;
 }
 
@@ -198,6 +240,7 @@ static bool may_rival(const struct evidence *evidence, const struct candidate *b
                       const struct candidate *other)
 {
     if (other->length == best->length || (best->controlled && !other->controlled) ||
+        (other->cuts_words && !best->cuts_words) ||
         (evidence->total > 0 && !divides(evidence, other->length)))
         return false;
     if (best->saved < EVIDENT)
@@ -228,6 +271,13 @@ static bool is_padded(const struct evidence *evidence, size_t length)
     return padded * 2 >= evidence->size / length;
 }
 
+/* Control codes at the two lengths of nearly all listings need no more to go by. */
+static bool is_scant(const struct candidate *best, size_t size)
+{
+    return size < FEW_RECORDS * MAX(best->length, 80) &&
+           !(best->controlled && (best->length == 133 || best->length == 121));
+}
+
 struct lrecl_guess lrecl_guess(const uint8_t *sample, size_t size, uint64_t total,
                                const struct codepage *codepage)
 {
@@ -246,5 +296,6 @@ struct lrecl_guess lrecl_guess(const uint8_t *sample, size_t size, uint64_t tota
     return (struct lrecl_guess){.length = best.length,
                                 .rival = rival_of(&evidence, &best, tried),
                                 .evident = best.saved >= EVIDENT,
+                                .scant = is_scant(&best, size),
                                 .padded = is_padded(&evidence, best.length)};
 }

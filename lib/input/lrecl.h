@@ -7,6 +7,7 @@ struct lrecl_guess {
     size_t length; /* 0 if no length makes sense */
     size_t rival;  /* another that fits nearly as well, or 0 */
     bool evident;  /* the data shows it, not just the size of the file */
+    bool scant;    /* there is too little data to be sure of it */
     bool padded;   /* most records end with a blank */
 };
 
