@@ -23,6 +23,7 @@ static const uint8_t machine_orders[] = {
 struct carriage {
     enum carriage_kind kind;
     const struct codepage *codepage;
+    unsigned spacing;
     bool has_trc;
     bool page_mode;
     bool utf8;
@@ -124,6 +125,16 @@ static void make_tables(struct carriage *carriage)
     }
 }
 
+static unsigned spacing_given(const struct fanfold_attrs *attrs)
+{
+    static const char *const spacings[] = {"SINGLE", "DOUBLE", "TRIPLE"};
+
+    for (unsigned i = 0; i < G_N_ELEMENTS(spacings); i++)
+        if (attrs_is(attrs, "CONTROL", spacings[i]))
+            return i + 1;
+    return 0;
+}
+
 struct carriage *carriage_new(const struct fanfold_attrs *attrs, GError **error)
 {
     const struct codepage *codepage =
@@ -134,6 +145,7 @@ struct carriage *carriage_new(const struct fanfold_attrs *attrs, GError **error)
     struct carriage *carriage = g_new0(struct carriage, 1);
     carriage_kind_given(attrs, &carriage->kind);
     carriage->codepage = codepage;
+    carriage->spacing = spacing_given(attrs);
     carriage->has_trc = fanfold_attrs_flag(attrs, "TRC", false);
     carriage->page_mode = attrs_need_page_mode(attrs);
     carriage->utf8 = g_str_equal(codepage_name(codepage), "UTF-8");
@@ -159,6 +171,11 @@ enum carriage_kind carriage_kind(const struct carriage *carriage)
 const struct codepage *carriage_codepage(const struct carriage *carriage)
 {
     return carriage->codepage;
+}
+
+unsigned carriage_spacing(const struct carriage *carriage)
+{
+    return carriage->spacing;
 }
 
 static bool is_structured(const struct carriage *carriage, const uint8_t *record, size_t length)

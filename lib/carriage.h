@@ -30,7 +30,7 @@ struct line {
 
 typedef struct carriage Carriage;
 
-/* Goes by the attributes CC, ENCODING, TRC and DATATYPE. */
+/* Goes by the attributes CC, CONTROL, ENCODING, TRC and DATATYPE. */
 struct carriage *carriage_new(const struct fanfold_attrs *attrs, GError **error);
 void carriage_free(struct carriage *carriage);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Carriage, carriage_free)
@@ -40,6 +40,18 @@ const struct codepage *carriage_codepage(const struct carriage *carriage);
 
 void carriage_split(const struct carriage *carriage, const uint8_t *record, size_t length,
                     struct line *line);
+
+/* The lines that CONTROL puts between records: 1 to 3, or 0 for the records' own motion. */
+unsigned carriage_spacing(const struct carriage *carriage);
+
+/* Puts such a spacing, unless it is 0, in place of the line's own motion. */
+static inline void carriage_force_spacing(struct line *line, unsigned spacing)
+{
+    if (spacing) {
+        line->motion = (struct motion){.lines = line->prints ? spacing : 0};
+        line->moves_first = false;
+    }
+}
 
 struct line_text {
     const char *utf8; /* lasts until the next call, and no longer than the record */

@@ -316,3 +316,11 @@ def test_a_named_form_and_data_set_separators(serve, tmp_path):
     assert "LETTERHEAD" in data and "LETTERHEAD" not in separator
     assert pdf.sizes(out) == [(9.5 * 72, 5.5 * 72)] * 2
     assert pdf.grid(out, lpi=8, left=18)[1][9, 1] == "B"
+
+
+def test_a_file_that_is_no_text_holds_only_the_jobs_that_name_it(printer):
+    printer.define("pay.fcb", b"\x80\x42\1" + bytes(65))
+    out = printer.asa(["1A", "2B"])
+    assert out.pages == [column((1, "A"), (7, "B"))]
+    assert out.said.count("passed over") == 1 and "pay.fcb is not a text file" in out.said
+    assert "pay.fcb is not a text file" in printer.refusal("--fcb", "PAY")

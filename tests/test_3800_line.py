@@ -85,7 +85,7 @@ def test_ucs_names_the_table_when_chars_does_not(printer):
 
 
 def test_a_table_of_ones_own(printer):
-    printer.define("site.chars", "CHARS(WIDE) PITCH=5,SIZE=12,FONT='Liberation Mono',BOLD=YES")
+    printer.define("site.chars", "CHARS(WIDE) PITCH=5,SIZE=12,FAMILY='Liberation Mono',BOLD=YES")
     out = printer.asa([" AB CD"], "--chars", "WIDE")
     assert out.grid(pitch=5, top=TOP) == [{(1, 1): "AB", (1, 4): "CD"}]
     assert out.fonts()["AB"] == "LiberationMono-Bold"

@@ -115,7 +115,7 @@ static bool add_codes(void *target, unsigned variant, char **items, GError **err
 }
 
 static const struct keyword keywords[] = {
-    {"FONT", set_family},
+    {"FAMILY", set_family},
     {"PITCH", set_pitch},
     {"SIZE", set_size},
     {"BOLD", set_flag, BOLD},

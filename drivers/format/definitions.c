@@ -109,6 +109,31 @@ static GPtrArray *read_entries(const char *path, GError **error)
     return entries;
 }
 
+static bool is_named_after(const char *path, const char *name)
+{
+    g_autofree char *file = g_path_get_basename(path);
+
+    return strlen(name) == strcspn(file, ".") && g_ascii_strncasecmp(file, name, strlen(name)) == 0;
+}
+
+/* A file that is no text has no entries, so that another program's file with the same ending holds
+ * no job. But it fails if its own name is the one that is `wanted` (which may be NULL). */
+static GPtrArray *search_entries(struct library *library, const char *path, const char *wanted,
+                                 GError **error)
+{
+    g_autoptr(GError) cause = NULL;
+    GPtrArray *entries = read_entries(path, &cause);
+
+    if (entries)
+        return entries;
+    if (error_code(cause) != FANFOLD_BAD_DATA || (wanted && is_named_after(path, wanted))) {
+        g_propagate_error(error, g_steal_pointer(&cause));
+        return NULL;
+    }
+    library_pass_over(library, cause);
+    return g_ptr_array_new();
+}
+
 /* A statement with a wrong verb is kept too, so that it is not passed over in silence. */
 static bool keep_named(GPtrArray *entries, const struct definition_kind *kind, const char *name,
                        GError **error)
@@ -138,7 +163,7 @@ GPtrArray *definition_find(struct library *library, const struct definition_kind
     g_autofree char *wanted = g_ascii_strup(name, -1);
 
     for (unsigned i = 0; i < files->len; i++) {
-        g_autoptr(GPtrArray) entries = read_entries(files->pdata[i], error);
+        g_autoptr(GPtrArray) entries = search_entries(library, files->pdata[i], name, error);
 
         if (!entries || !keep_named(entries, kind, wanted, error))
             return NULL;
@@ -156,7 +181,7 @@ bool definition_each(struct library *library, const char *ending,
     g_autoptr(GPtrArray) files = library_files(library, ending);
 
     for (unsigned i = 0; i < files->len; i++) {
-        g_autoptr(GPtrArray) entries = read_entries(files->pdata[i], error);
+        g_autoptr(GPtrArray) entries = search_entries(library, files->pdata[i], NULL, error);
 
         if (!entries)
             return false;

@@ -1,5 +1,4 @@
-/* The stock formatters: each picks a model and a mode for a data set, and puts the parts together.
- */
+/* The stock formatters: each picks a model and a mode for a data set, and joins the parts. */
 #include "drivers/format/afp/afp.h"
 #include "drivers/format/copies.h"
 #include "drivers/format/line-mode.h"
@@ -43,7 +42,7 @@ static bool open_originals(struct run *run, struct fanfold_source *source, struc
         void *state = NULL;
 
         originals->formatter =
-            attrs_is(attrs, "DATATYPE", "PDF") ? afp_pdf_formatter() : afp_formatter();
+            attrs_is(attrs, "DATATYPE", "PDF") ? &afp_pdf_formatter : &afp_formatter;
         if (!succeeded(originals->formatter->open(source, &state), error))
             return false;
         originals->state = state;
@@ -56,7 +55,7 @@ static bool open_originals(struct run *run, struct fanfold_source *source, struc
         source->warn(source, "a 1403 ignores PAGEDEF and FORMDEF: a 3800 obeys them");
 
     originals->form = run->form = form_new(run->model, attrs, library, error);
-    originals->formatter = line_mode_formatter();
+    originals->formatter = &line_mode_formatter;
     originals->state = run->form ? line_mode_open(source, run->form, error) : NULL;
     return originals->state != NULL;
 }
@@ -71,6 +70,7 @@ static enum fanfold_result open_run(const struct model *model, struct fanfold_so
     run->model = model;
     if (open_originals(run, source, library, &error))
         run->copies = copies_new(&run->originals, model, source, library, &error);
+    library_report(library, source);
     if (run->copies)
         *state = run;
     else

@@ -17,6 +17,7 @@ struct member {
 struct library {
     GPtrArray *folders;
     GPtrArray *members; /* in search order; NULL until the folders are listed */
+    GPtrArray *passed_over;
 };
 
 static const struct naming {
@@ -60,6 +61,7 @@ struct library *library_new(const struct fanfold_attrs *parameters)
     struct library *library = g_new0(struct library, 1);
     const char *folder;
 
+    library->passed_over = g_ptr_array_new_with_free_func(g_free);
     library->folders = g_ptr_array_new_with_free_func(g_free);
     for (size_t i = 0; (folder = fanfold_attrs_item(parameters, "RESOURCES", i)); i++)
         g_ptr_array_add(library->folders, g_strdup(folder));
@@ -72,6 +74,7 @@ void library_free(struct library *library)
     if (!library)
         return;
     g_ptr_array_unref(library->folders);
+    g_ptr_array_unref(library->passed_over);
     g_clear_pointer(&library->members, g_ptr_array_unref);
     g_free(library);
 }
@@ -224,6 +227,20 @@ void library_names(struct library *library, enum resource_kind kind, GPtrArray *
         if (length > 0 && is_extension(&namings[kind], name + length))
             g_ptr_array_add(names, text_printable(name, length));
     }
+}
+
+void library_pass_over(struct library *library, const GError *cause)
+{
+    g_autofree char *text = g_strconcat("a definition file is passed over: ", cause->message, NULL);
+
+    if (!g_ptr_array_find_with_equal_func(library->passed_over, text, g_str_equal, NULL))
+        g_ptr_array_add(library->passed_over, g_steal_pointer(&text));
+}
+
+void library_report(const struct library *library, struct fanfold_source *source)
+{
+    for (unsigned i = 0; i < library->passed_over->len; i++)
+        source->warn(source, library->passed_over->pdata[i]);
 }
 
 GBytes *library_read(const char *path, GError **error)

@@ -5,6 +5,8 @@
 
 #include "lib/attrs.h"
 
+#include <fanfold/format.h>
+
 #define LIBRARY_MOST_BYTES (64 * 1024 * 1024)
 
 /* With the prefixes that a member may have, and its extensions besides none. */
@@ -43,6 +45,10 @@ unsigned library_rank(const struct library *library, const char *path);
 
 /* Adds to `names` a copy of the name, without its prefix, of each member that has one. */
 void library_names(struct library *library, enum resource_kind kind, GPtrArray *names);
+
+/* Notes a file that a search could not use, and gives one warning for each such. */
+void library_pass_over(struct library *library, const GError *cause);
+void library_report(const struct library *library, struct fanfold_source *source);
 
 /* A whole member, of LIBRARY_MOST_BYTES at most. */
 GBytes *library_read(const char *path, GError **error);

@@ -1,6 +1,7 @@
 /* Moves the paper as records say, and cuts it into pages. */
 #include "drivers/format/line-mode.h"
 
+#include "drivers/format/duplex.h"
 #include "drivers/format/proofs.h"
 #include "drivers/format/typesetter.h"
 #include "lib/bytes.h"
@@ -51,7 +52,6 @@ struct line_mode {
     struct typesetter *typesetter;
     struct faults faults;
     unsigned line_count; /* LINECT */
-    unsigned own_spacing;
     enum fanfold_duplex duplex;
     bool is_text;
 
@@ -69,19 +69,8 @@ struct line_mode {
     struct line_text text;
 };
 
-static unsigned choice(const struct fanfold_attrs *attrs, const char *name,
-                       const char *const *values)
-{
-    for (unsigned i = 0; values[i]; i++)
-        if (attrs_is(attrs, name, values[i]))
-            return i;
-    return 0;
-}
-
 void *line_mode_open(struct fanfold_source *source, const struct form *form, GError **error)
 {
-    static const char *const spacings[] = {"PROGRAM", "SINGLE", "DOUBLE", "TRIPLE", NULL};
-    static const char *const sides[] = {"NO", "NORMAL", "TUMBLE", NULL};
     const struct fanfold_attrs *attrs = source->dataset->attrs;
     struct carriage *carriage = carriage_new(attrs, error);
     if (!carriage)
@@ -94,8 +83,7 @@ void *line_mode_open(struct fanfold_source *source, const struct form *form, GEr
     mode->carriage = carriage;
     mode->typesetter = typesetter_new(form, attrs, &mode->faults);
     mode->line_count = fanfold_attrs_number(attrs, "LINECT", 0);
-    mode->own_spacing = choice(attrs, "CONTROL", spacings);
-    mode->duplex = choice(attrs, "DUPLEX", sides);
+    mode->duplex = duplex_named(fanfold_attrs_get(attrs, "DUPLEX"));
     mode->is_text = attrs_is(attrs, "RECFM", "TEXT");
     return mode;
 }
@@ -225,10 +213,7 @@ static enum fanfold_result load(struct line_mode *mode)
     mode->text = (struct line_text){.utf8 = "", .plain = true};
     if (mode->line.prints)
         carriage_text(mode->carriage, &mode->line, &mode->text);
-    if (mode->spacing) {
-        mode->line.motion = (struct motion){.lines = mode->line.prints ? mode->spacing : 0};
-        mode->line.moves_first = false;
-    }
+    carriage_force_spacing(&mode->line, mode->spacing);
     return FANFOLD_OK;
 }
 
@@ -418,7 +403,7 @@ static enum fanfold_result begin(void *state, const struct fanfold_pass *pass, c
         return fanfold_fail(FANFOLD_INVALID, "the restart point does not suit this form");
 
     mode->at = at;
-    mode->spacing = pass->spacing ? pass->spacing : mode->own_spacing;
+    mode->spacing = pass->spacing ? pass->spacing : carriage_spacing(mode->carriage);
     mode->wants_proofs = pass->copy == 1;
     mode->inked_page = 0;
     /* The spacing is applied as a record is loaded. */
@@ -434,16 +419,5 @@ static size_t mark(void *state, uint8_t restart[FANFOLD_MOST_RESTART_BYTES])
     return sizeof mode->at;
 }
 
-const struct fanfold_formatter *line_mode_formatter(void)
-{
-    static const struct fanfold_formatter formatter = {
-        .size = sizeof formatter,
-        .name = "line mode",
-        .begin = begin,
-        .next_page = next_page,
-        .mark = mark,
-        .close = close_line_mode,
-    };
-
-    return &formatter;
-}
+const struct fanfold_formatter line_mode_formatter = {
+    .begin = begin, .next_page = next_page, .mark = mark, .close = close_line_mode};

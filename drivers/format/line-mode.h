@@ -9,4 +9,4 @@ void *line_mode_open(struct fanfold_source *source, const struct form *form, GEr
 
 /* It has `begin`, `next_page`, `mark` and `close`, makes each page once in a pass, and can restart
  * at every page. */
-const struct fanfold_formatter *line_mode_formatter(void);
+extern const struct fanfold_formatter line_mode_formatter;

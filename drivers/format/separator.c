@@ -224,7 +224,7 @@ static void ignore_warning(struct fanfold_source *source, const char *text)
 static enum fanfold_result print_text(const struct form *form, const char *text, unsigned index,
                                       struct fanfold_page **page)
 {
-    const struct fanfold_formatter *formatter = line_mode_formatter();
+    const struct fanfold_formatter *formatter = &line_mode_formatter;
     const struct fanfold_pass pass = {.copy = 1, .repeat = 1};
     g_autoptr(FanfoldAttrs) attrs = fanfold_attrs_new();
     g_auto(GStrv) lines = g_strsplit(text, "\n", -1);

@@ -56,6 +56,7 @@ static void close_run(void *state)
 {
     struct run *run = state;
 
+    library_report(run->shelf.library, run->records.source);
     notes_report(run->notes, run->records.source);
     notes_report(run->page_notes, run->records.source);
     drop_pages(run);
@@ -78,22 +79,11 @@ static enum fanfold_result result_of(struct run *run, const GError *error)
     return failure ? fanfold_fail(failure, "%s", error->message) : error_result(error);
 }
 
-static unsigned own_spacing(const struct fanfold_attrs *attrs)
-{
-    static const char *const spacings[] = {"SINGLE", "DOUBLE", "TRIPLE"};
-
-    for (unsigned i = 0; i < G_N_ELEMENTS(spacings); i++)
-        if (attrs_is(attrs, "CONTROL", spacings[i]))
-            return i + 1;
-    return 0;
-}
-
 static enum fanfold_result begin(void *state, const struct fanfold_pass *pass, const void *restart,
                                  size_t size)
 {
     struct run *run = state;
-    unsigned spacing =
-        pass->spacing ? pass->spacing : own_spacing(run->records.source->dataset->attrs);
+    unsigned spacing = pass->spacing ? pass->spacing : carriage_spacing(run->records.carriage);
     g_autoptr(GError) error = NULL;
 
     drop_pages(run);
@@ -160,19 +150,8 @@ static size_t mark(void *state, uint8_t restart[FANFOLD_MOST_RESTART_BYTES])
     return sizeof run->pages + size;
 }
 
-const struct fanfold_formatter *afp_formatter(void)
-{
-    static const struct fanfold_formatter formatter = {.size = sizeof formatter,
-                                                       .name = "AFP",
-                                                       .page_mode = true,
-                                                       .open = open_run,
-                                                       .begin = begin,
-                                                       .next_page = next_page,
-                                                       .mark = mark,
-                                                       .close = close_run};
-
-    return &formatter;
-}
+const struct fanfold_formatter afp_formatter = {
+    .open = open_run, .begin = begin, .next_page = next_page, .mark = mark, .close = close_run};
 
 struct fanfold_page *afp_overlay_load(struct library *library, const char *name,
                                       struct fanfold_source *source, bool *is_picture,

@@ -11,10 +11,10 @@
 #define AFP_MOST_RESTART_BYTES 448
 
 /* For DATATYPE=AFP, and for line data with a PAGEDEF or FORMDEF. */
-const struct fanfold_formatter *afp_formatter(void);
+extern const struct fanfold_formatter afp_formatter;
 
 /* For DATATYPE=PDF. */
-const struct fanfold_formatter *afp_pdf_formatter(void);
+extern const struct fanfold_formatter afp_pdf_formatter;
 
 /* The library's overlay of that name, at its own size: an AFP overlay, a PNG or JPEG (at the
  * resolution that it states, else 240 to the inch), or the first page of a PDF. Its key is a hash

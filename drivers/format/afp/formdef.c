@@ -1,5 +1,7 @@
 #include "drivers/format/afp/formdef.h"
 
+#include "drivers/format/duplex.h"
+
 #define MOST_COPIES 255
 #define MOST_MAPS 32767
 #define MOST_PARTITIONS 4
@@ -51,13 +53,6 @@ static const struct standard {
     {"A00010", 0, 0, 1},
     {"OGL", 0, 0, 1},
 };
-
-enum fanfold_duplex duplex_named(const char *duplex)
-{
-    if (g_strcmp0(duplex, "NORMAL") == 0)
-        return FANFOLD_DUPLEX_LONG_EDGE;
-    return g_strcmp0(duplex, "TUMBLE") == 0 ? FANFOLD_DUPLEX_SHORT_EDGE : FANFOLD_SIMPLEX;
-}
 
 static void orient(struct medium *medium, unsigned orientation)
 {

@@ -70,5 +70,3 @@ void formdef_free(struct formdef *formdef);
 
 /* Whether the side hides the text of a page definition that has this suppression name. */
 bool medium_hides(const struct medium *medium, const struct side *side, const struct name *name);
-
-enum fanfold_duplex duplex_named(const char *duplex);

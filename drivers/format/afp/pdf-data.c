@@ -2,8 +2,8 @@
  * begin at any of them. */
 #include "drivers/common/pdf-source.h"
 #include "drivers/format/afp/afp.h"
-#include "drivers/format/afp/formdef.h"
 #include "drivers/format/afp/picture-file.h"
+#include "drivers/format/duplex.h"
 #include "lib/io.h"
 
 #include <unistd.h>
@@ -51,7 +51,7 @@ static bool measure_pages(struct run *run, qpdf_data qpdf, GError **error)
     if (!pdf_source_check(qpdf, error))
         return false;
     if (count <= 0)
-        return fail(error, FANFOLD_BAD_DATA, "it has no pages");
+        return fail(error, FANFOLD_BAD_DATA, "the PDF has no pages");
     run->sizes = g_new(struct point, count);
     for (; run->count < (uint32_t)count; run->count++) {
         struct pdf_source_page page;
@@ -73,7 +73,6 @@ static enum fanfold_result measure(struct run *run)
         measure_pages(run, qpdf, &error);
         qpdf_cleanup(&qpdf);
     }
-    g_prefix_error(&error, "the PDF cannot be read: ");
     return error_result(error);
 }
 
@@ -168,16 +167,5 @@ static size_t mark(void *state, uint8_t restart[FANFOLD_MOST_RESTART_BYTES])
     return sizeof run->next;
 }
 
-const struct fanfold_formatter *afp_pdf_formatter(void)
-{
-    static const struct fanfold_formatter formatter = {.size = sizeof formatter,
-                                                       .name = "PDF",
-                                                       .page_mode = true,
-                                                       .open = open_run,
-                                                       .begin = begin,
-                                                       .next_page = next_page,
-                                                       .mark = mark,
-                                                       .close = close_run};
-
-    return &formatter;
-}
+const struct fanfold_formatter afp_pdf_formatter = {
+    .open = open_run, .begin = begin, .next_page = next_page, .mark = mark, .close = close_run};

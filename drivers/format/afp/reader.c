@@ -188,10 +188,7 @@ static bool read_line(struct reader *reader, GError **error)
         if (--record.length == 0)
             return true;
     }
-    if (reader->spacing) {
-        line.motion = (struct motion){.lines = line.prints ? reader->spacing : 0};
-        line.moves_first = false;
-    }
+    carriage_force_spacing(&line, reader->spacing);
     if (!walk_record(&reader->walk, &line, &record, bundle_count(reader->leaf->fields),
                      is_used(reader), &step, error))
         return false;
