@@ -11,6 +11,7 @@ foreach name : unit_tests
 endforeach
 
 executable('api', 'programs/api.c', dependencies: [fanfold_dep, cmocka])
+executable('make-tokens', 'programs/make-tokens.c', dependencies: fanfold_dep)
 executable('format', 'unit/format.c', dependencies: [format_dep, cmocka])
 executable('draw-pdf', 'programs/draw-pdf.c', dependencies: [render_dep, json_glib])
 

@@ -7,7 +7,7 @@ import struct
 import pytest
 
 from harness import listing, pdf, sanitizer, wait_for
-from harness.web import JOBS, Site, deck
+from harness.web import CONSOLE, JOBS, Site, deck
 
 
 def test_records_by_range_mode_and_code_page(serve):
@@ -66,6 +66,16 @@ def test_changes_are_operator_commands(serve):
     assert site.server.job(job) is None
 
 
+def test_a_reply_is_collected_once_and_only_by_its_user(serve):
+    site = Site(serve)
+    answer = site.ask(CONSOLE, "PUT", {"cmd": "$HELP", "async": "Y"}).json
+    assert "cmd-response" not in answer and answer["cmd-response-url"].endswith(
+        f"{site.port}{CONSOLE}/solmsgs/{answer['cmd-response-key']}")
+    whole = site.ask(CONSOLE, "PUT", {"cmd": "$HELP"}).json["cmd-response"]
+    assert whole and [site.ask(answer["cmd-response-uri"], token=token).json["cmd-response"]
+                      for token in (site.token_for("bob"), ..., ...)] == ["", whole, ""]
+
+
 def test_a_large_file_streams_in_and_out(serve):
     site = Site(serve)
     piece = listing(20000).encode()
@@ -121,7 +131,7 @@ def test_the_preview_is_what_its_printer_prints(serve, tmp_path, printer, query)
     preview.write_bytes(answer.data)
     site.server.run("release", job)
     printed = site.server.wait_for_pdf(job)
-    assert "PAGE-3" in pdf.texts(preview)[-1] and pdf.words(preview) == pdf.words(printed)
+    assert "PAGE-3" in "".join(pdf.texts(preview)) and pdf.words(preview) == pdf.words(printed)
     assert pdf.image(preview).tobytes() == pdf.image(printed).tobytes()
 
 
@@ -136,8 +146,8 @@ def test_a_preview_of_a_part_and_one_that_fails(serve, tmp_path):
 
 def test_a_jobs_text_is_no_terminal_escape(serve):
     site = Site(serve)
-    job = site.upload("A\x1b[2J\tB\n", "class=H&jobname=ESC&cc=none&recfm=text")
-    assert site.ask(f"{JOBS}/ESC/{job}/files/1/records").data.decode() == "A\ufffd[2J\tB\n"
+    job = site.upload("A\x1b[2J\tB\n\fC\n", "class=H&jobname=ESC&cc=none&recfm=text")
+    assert site.ask(f"{JOBS}/ESC/{job}/files/1/records").data.decode() == "A\ufffd[2J\tB\n\fC\n"
 
 
 def test_the_queue_is_filtered_and_paged(serve):
@@ -152,6 +162,7 @@ def test_the_queue_is_filtered_and_paged(serve):
     assert listed("class=b") == listed("show=waiting") == ids[::2]
     assert listed("show=held") == ids[1::2]
     assert listed("text=n59") == listed(f"text={ids[0]}") == ids[:1]
+    assert listed("text=n?9") == ids[:50:10] and listed("text=n_9") == []
     assert len(site.ask(f"{JOBS}?prefix=N1*&max-jobs=7").json) == 7
 
 

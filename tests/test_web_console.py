@@ -4,7 +4,7 @@ screenshots in the test's folder."""
 import re
 
 from harness import FANFOLD, PATIENCE, ROOT, need, run
-from harness.web import HELD, node_modules
+from harness.web import HELD, node, node_modules
 
 CONFIG = HELD + """
 PRT1 DRIVER=1403,CLASS=A,OUTDIR={outdir},SEP=NO,PPM=300,PAPERPATH=3
@@ -15,5 +15,5 @@ PRT2 DRIVER=3800,CLASS=B,OUTDIR={outdir},SEP=NO,SETUP=HALT
 def test_an_operators_day(serve):
     server = serve(CONFIG, "--web=0")
     link = re.search(r"Web console: (\S+)", server.log())[1]
-    run(need("node"), ROOT / "tests" / "node" / "console.mjs", node_modules(), need("chromium"),
+    run(node(), ROOT / "tests" / "node" / "console.mjs", node_modules(), need("chromium"),
         FANFOLD, link, cwd=server.folder, timeout=3 * PATIENCE)

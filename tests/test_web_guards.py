@@ -1,17 +1,29 @@
 """Who the HTTP server lets in, and to what."""
 
 import base64
+import contextlib
+import datetime
+import os
 import pathlib
 import re
 import socket
 import ssl
+import subprocess
+import sys
 
 import pytest
 
 from harness import FANFOLD, PATIENCE, fanfold, listing, need, run, wait_for
-from harness.web import JOBS, Site, deck
+from harness.web import CONSOLE, JOBS, Site, deck
 
-CONSOLE = "/zosmf/restconsoles/consoles/defcn"
+# A new namespace's loopback interface is down: SIOCSIFFLAGS, with IFF_UP.
+ASK_HEALTH = r"""
+import fcntl, socket, struct, sys
+fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sH22x", b"lo", 1))
+connection = socket.create_connection(("127.0.0.1", 8403))
+connection.sendall(b"GET /health HTTP/1.0\r\nHost: localhost\r\n\r\n")
+sys.stdout.buffer.write(connection.makefile("rb").read())
+"""
 
 
 def test_every_request_but_the_health_check_needs_a_token(serve):
@@ -45,6 +57,20 @@ def test_tokens_are_hashed_last_over_a_crash_and_can_be_revoked(serve):
     site.ask("/zosmf/info")
     assert site.server.run("token", "--revoke", "ann", check=False).returncode == 1
     assert site.server.run("token", "*LPD", check=False).returncode == 1
+
+
+def test_a_token_expires(serve):
+    site = Site(serve)
+    hour, = site.make_tokens(1, lasting=3600)
+    second, = site.make_tokens(1, lasting=1)
+    wait_for(lambda: site.ask("/zosmf/info", token=second, status=None).status == 401)
+    site.ask("/zosmf/info", token=hour)
+
+    site.token_for("ann", "--days", "2")
+    times = re.findall(r"\d+-\d+-\d+ \d+:\d+", site.server.run(
+        "token", "--list", "ann", env=os.environ | {"TZ": "UTC"}).stdout)
+    created, expires = map(datetime.datetime.fromisoformat, times)
+    assert abs(expires - created - datetime.timedelta(days=2)) <= datetime.timedelta(minutes=2)
 
 
 def test_a_token_reaches_neither_anothers_output_nor_an_operators_commands(serve):
@@ -103,20 +129,29 @@ def test_the_cookie_opens_the_consoles_files_and_no_data(serve):
     site.ask("/api/jobs", token=cookie.split("=")[1], status=401)
 
 
-def test_tls(serve, tmp_path):
+def secure_site(serve, tmp_path, keywords=""):
     certificate, key = tmp_path / "cert.pem", tmp_path / "key.pem"
     run(need("openssl"), "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
         "-nodes", "-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1", "-out",
         certificate, "-keyout", key)
-    site = Site(serve, keywords=f",CERT={certificate},KEY={key},IDLE=3")
-    silent = socket.create_connection(("127.0.0.1", site.port), PATIENCE)
+    site = Site(serve, keywords=f",CERT={certificate},KEY={key}{keywords}")
     site.context = ssl.create_default_context(cafile=certificate)
+    return site
+
+
+def test_tls(serve, tmp_path):
+    site = secure_site(serve, tmp_path)
     job = site.ask(JOBS, "PUT", deck(), status=201).json
     assert job["url"].startswith("https://")
     assert "Secure" in site.ask("/api/session", "POST").getheader("Set-Cookie")
-    with silent:
+
+
+def test_a_client_that_never_begins_tls_is_dropped(serve, tmp_path):
+    site = secure_site(serve, tmp_path, ",IDLE=1")
+    with socket.create_connection(("127.0.0.1", site.port), PATIENCE) as silent:
         while silent.recv(100):
             pass
+    wait_for(lambda: site.connections() == 0)
 
 
 @pytest.mark.parametrize("keywords, mend", [
@@ -130,32 +165,48 @@ def test_a_wrong_statement_stops_the_start(tmp_path, keywords, mend):
 
 
 def test_plain_http_off_loopback_must_be_asked_for(tmp_path):
-    """In a network namespace of its own, where "every interface" is none."""
+    """In a network namespace of its own, where "every interface" is loopback alone."""
     apart = [need("unshare"), "--map-root-user", "--net"]
     if run(*apart, "true", check=False).returncode != 0:
         pytest.skip("network namespaces are not permitted")
-    result = run(*apart, FANFOLD, "serve", "--spool", tmp_path, "--web=0.0.0.0:0", check=False)
+    config = tmp_path / "web.conf"
+    command = [*apart, FANFOLD, "serve", "--spool", tmp_path / "spool", "--config", config]
+    config.write_text("HTTP LISTEN=0.0.0.0:8403\n")
+    result = run(*command, check=False)
     assert result.returncode == 1 and "PLAIN=YES" in result.stderr
 
-
-def test_connections_are_limited_and_given_back(serve):
-    site = Site(serve, keywords=",CONNECTIONS=3")
-
-    def answers():
+    config.write_text("HTTP LISTEN=0.0.0.0:8403,PLAIN=YES\n")
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
-            return site.ask("/health")
-        except ConnectionError:
-            return None
+            assert any("Fanfold is ready" in line for line in server.stderr)
+            inside = [need("nsenter"), "--user", "--net", "--preserve-credentials", "-t", server.pid]
+            assert run(*inside, sys.executable, "-c", ASK_HEALTH).stdout.endswith("\r\n\r\nok\n")
+        finally:
+            server.terminate()
 
-    for _ in range(4):
-        held = []
-        while answers():
-            held.append(socket.create_connection(("127.0.0.1", site.port)))
-            assert len(held) < 10
-        for connection in held:
-            connection.close()
-        for _ in range(5):
-            wait_for(answers)
+
+@pytest.mark.parametrize("secure", [False, True], ids=["plain", "tls"])
+def test_connections_are_kept_alive_and_given_back(serve, tmp_path, secure):
+    site = secure_site(serve, tmp_path) if secure else Site(serve)
+
+    for requests in 1, 2, 31, 32:
+        with contextlib.closing(site.connect()) as connection:
+            connection.connect()
+            first = connection.sock
+            for n in range(requests):
+                assert connection.sock is first
+                status, body = (200, {"command": "$HELP"}) if n % 3 else (400, "{")
+                site.ask("/api/command", "POST", body, status=status, connection=connection)
+            assert (connection.sock is first) == (requests < 32)
+    wait_for(lambda: site.connections() == 0)
+
+
+def test_requests_that_are_sent_together_are_all_answered(serve):
+    site = Site(serve)
+    request = b"GET /health HTTP/1.1\r\nHost: localhost\r\n"
+    with socket.create_connection(("127.0.0.1", site.port), PATIENCE) as connection:
+        connection.sendall((request + b"\r\n") * 2 + request + b"Connection: close\r\n\r\n")
+        assert connection.makefile("rb").read().count(b"\r\n\r\nok\n") == 3
 
 
 def test_allow_keeps_other_hosts_out(serve):

@@ -12,10 +12,12 @@ install_packages() {
         echo "This is not Debian: install your system's equivalents of tools/packages." >&2
         return
     fi
-    installed=$(dpkg-query -W -f '${db:Status-Abbrev}${Package}\n')
+    # What a package provides counts too: installing Debian's npm would remove another's Node.
+    installed=$(dpkg-query -W -f '${db:Status-Abbrev}${Package},${Provides}\n' |
+        sed -n 's/^ii //p' | tr , '\n' | awk '{print $1}')
     while read -r package purpose; do
         if [[ $package != \#* && -n $purpose && " $* " == *" $purpose "* ]] &&
-            ! grep -qxF "ii $package" <<<"$installed"; then
+            ! grep -qxF "$package" <<<"$installed"; then
             missing+=("$package")
         fi
     done <"$root/tools/packages"

@@ -9,15 +9,14 @@
 #define ZOSMF_SERVICE_ERROR 6
 
 static const struct route *const tables[] = {
-    page_routes,      metrics_routes,      console_routes,    queue_routes,
-    text_routes,      preview_routes,      upload_routes,     usage_routes,
-    zosmf_job_routes, zosmf_system_routes, zosmf_file_routes, zosmf_submit_routes,
+    page_routes,         metrics_routes,    console_routes,       queue_routes,
+    text_routes,         preview_routes,    upload_routes,        usage_routes,
+    zosmf_job_routes,    zosmf_info_routes, zosmf_console_routes, zosmf_file_routes,
+    zosmf_submit_routes,
 };
 
 static const char *const standing_headers[][2] = {
     {"Cache-Control", "no-store"},
-    /* libsoup 3.2 never frees a kept-alive connection that ends between two requests. */
-    {"Connection", "close"},
     {"Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'"},
     {"Cross-Origin-Opener-Policy", "same-origin"},
     {"Cross-Origin-Resource-Policy", "same-origin"},
@@ -70,7 +69,7 @@ static const struct route *find_route(struct call *call, GString *methods)
             if (!path_matches(route->path, path_of(call), call->words))
                 continue;
             if (g_str_equal(route->method, method) ||
-                (route->flags & (ROUTE_OPEN | ROUTE_PAGE) && g_str_equal(method, "HEAD")))
+                (route->flags && g_str_equal(route->method, "GET") && g_str_equal(method, "HEAD")))
                 return route;
             g_string_append_printf(methods, "%s%s", methods->len ? ", " : "", route->method);
         }

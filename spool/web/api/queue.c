@@ -66,7 +66,8 @@ static char *query_for(const char *selection)
             return g_strconcat(
                 "SELECT key, type, number, name, owner FROM jobs j WHERE key < ?1 AND key >= ?2"
                 " AND origin IS NOT 'syslog'"
-                " AND (?3 IS NULL OR name LIKE ?3 OR owner LIKE ?3 OR key = ?4)"
+                " AND (?3 IS NULL OR name GLOB upper(?3) OR upper(owner) GLOB upper(?3) OR key = "
+                "?4)"
                 " AND (?5 IS NULL OR " HAS_GROUP("substr(setup, 1, 1) = upper(?5)") ") AND ",
                 selections[i][1], " ORDER BY key DESC", NULL);
     return NULL;
@@ -77,8 +78,7 @@ static bool list_jobs(struct call *call, GError **error)
     struct spool *spool = call->server->spool;
     const char *text = call_text(call, "text");
     g_autofree char *sql = query_for(call_text(call, "show") ?: "all");
-    g_autofree char *pattern =
-        text ? g_strdelimit(g_strconcat("*", text, "*", NULL), "*", '%') : NULL;
+    g_autofree char *pattern = text ? g_strconcat("*", text, "*", NULL) : NULL;
     g_autoptr(Job) named = text ? jobs_find(spool, text, NULL) : NULL;
     g_autoptr(JsonArray) jobs = json_array_new();
     long before = LONG_MAX;

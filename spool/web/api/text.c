@@ -45,7 +45,7 @@ static void add_line(JsonArray *array, const struct shown_line *line)
 {
     const bool is_cut = line->length > MOST_LINE_BYTES;
     const char *end =
-        is_cut ? g_utf8_prev_char(line->text + MOST_LINE_BYTES) : line->text + line->length;
+        is_cut ? g_utf8_prev_char(line->text + MOST_LINE_BYTES + 1) : line->text + line->length;
     g_autofree char *text = g_strdup_printf("%s%.*s%s", line->starts_page ? "\f" : "",
                                             (int)(end - line->text), line->text, is_cut ? "…" : "");
 

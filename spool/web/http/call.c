@@ -34,6 +34,12 @@ bool call_number(const struct call *call, const char *name, long least, long mos
     return false;
 }
 
+char *call_url(const struct call *call, const char *path)
+{
+    return g_strconcat(call->site->secure ? "https://" : "http://",
+                       exchange_header(call->exchange, "host"), path, NULL);
+}
+
 /* ---- JSON ---- */
 
 static bool read_small_body(struct call *call, GString *body, GError **error)

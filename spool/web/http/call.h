@@ -44,6 +44,9 @@ const char *call_text(const struct call *call, const char *name);
 bool call_number(const struct call *call, const char *name, long least, long most, long *number,
                  GError **error);
 
+/* The URL that has this path, as the client names the server. */
+char *call_url(const struct call *call, const char *path);
+
 /* The body, as a JSON object. */
 JsonObject *call_read_json(struct call *call, GError **error);
 /* Its member, if that is a text; else NULL. */

@@ -100,14 +100,14 @@ static void read_target(struct exchange *exchange, GUri *uri)
     exchange->query = target[length] ? g_strdup(target + length + 1) : NULL;
 }
 
-struct exchange *exchange_new(SoupServerMessage *message)
+struct exchange *exchange_new(SoupServerMessage *message, GSocket *socket)
 {
     struct exchange *exchange = g_new0(struct exchange, 1);
     GSocketAddress *local = soup_server_message_get_local_address(message);
 
     exchange->context = g_main_context_get_thread_default();
     exchange->message = g_object_ref(message);
-    exchange->socket = g_object_ref(soup_server_message_get_socket(message));
+    exchange->socket = g_object_ref(socket);
     exchange->method = g_strdup(soup_server_message_get_method(message));
     exchange->peer = g_strdup(soup_server_message_get_remote_host(message) ?: "?");
     exchange->local_address = g_object_ref(G_INET_SOCKET_ADDRESS(local));

@@ -14,7 +14,7 @@ struct exchange;
 /* ---- On the HTTP thread ---- */
 
 /* Once the request's headers are in. Nothing more is read until the worker asks. */
-struct exchange *exchange_new(SoupServerMessage *message);
+struct exchange *exchange_new(SoupServerMessage *message, GSocket *socket);
 /* Once its body is in. */
 void exchange_body_ended(SoupServerMessage *message);
 

@@ -61,6 +61,8 @@ static void add_text(GString *out, struct lines *lines, const struct stored_reco
 
     if (line.asa)
         g_string_append_c(out, line.asa);
+    else if (line.starts_page)
+        g_string_append_c(out, '\f');
     g_string_append_len(out, line.text, (gssize)line.length);
     g_string_append_c(out, '\n');
 }

@@ -41,9 +41,9 @@ struct job *zosmf_find_job(struct call *call, GError **error)
 char *zosmf_url(const struct call *call, const struct job *job, const char *rest)
 {
     g_autofree char *name = g_uri_escape_string(job->name, NULL, FALSE);
+    g_autofree char *path = g_strconcat(ZOSMF_JOBS "/", name, "/", job->id, rest, NULL);
 
-    return g_strdup_printf("%s://%s" ZOSMF_JOBS "/%s/%s%s", call->site->secure ? "https" : "http",
-                           exchange_header(call->exchange, "host"), name, job->id, rest);
+    return call_url(call, path);
 }
 
 JsonObject *zosmf_object(const struct call *call, const struct job *job)
