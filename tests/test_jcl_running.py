@@ -2,7 +2,9 @@
 
 import os
 import pathlib
+import re
 import shutil
+import subprocess
 import tempfile
 
 import pytest
@@ -243,7 +245,78 @@ def test_iebgener_edits_fields_and_refuses_what_it_cannot_do(site):
     assert "SYSUT1 DD STATEMENT MISSING" in missing.result.stderr
 
 
+def test_iebgener_edits_each_group_of_records_in_its_own_way(site):
+    step = ("//J JOB\n//S EXEC PGM=IEBGENER\n//SYSUT2 DD SYSOUT=A\n//SYSUT1 DD *\n"
+            "A1 ONE\nA2 TWO\nB1 THREE\nB2 FOUR\nC1 FIVE\n//SYSIN DD *\n"
+            " RECORD IDENT=(3,'TWO',4),FIELD=(5,4)\n")
+    ended, open_ended, unreached = site.submit_all(
+        f"{step} RECORD IDENT=(1,'B',1)\n RECORD FIELD=(2,1,,3),IDENT=(2,'B2',1)\n"
+        f"{step} RECORD FIELD=(1,1)\n{step} RECORD FIELD=(1,1)\n RECORD FIELD=(1,2)\n", "--wait")
+    assert ended.lines("SYSUT2") == ["ONE", "TWO", "B1 THREE", "  B2"]
+    assert open_ended.lines("SYSUT2") == ["ONE", "TWO", "B", "B", "C"]
+    assert unreached.retcode == "CC 0012" and "no record would reach" in unreached.result.stderr
+
+
+def test_iebgener_edits_keep_a_machine_code(site):
+    deck = ["//J JOB", "//S EXEC PGM=IEBGENER", "//SYSUT2 DD SYSOUT=P", "//SYSIN DD *",
+            " RECORD FIELD=(1,1),FIELD=(3,5,,2)", "//SYSUT1 DD *"]
+    records = [line.encode("cp037") for line in deck] + [
+        b"\x89" + "XX A-1".encode("cp037"), b"\x09" + "XX B-1".encode("cp037")]
+    job = site.run(b"".join(record.ljust(80, b"\x40") for record in records))
+    assert pdf.grid(site.server.wait_for_pdf(job.id)) == [{(1, 1): "A-1"}, {(1, 1): "B-1"}]
+
+
+def test_parmdd_joins_its_records_into_one_argument(site):
+    site.script("ECHO", 'echo "[$1]"')
+    job = site.run("//J JOB\n// EXPORT SYMLIST=V\n// SET V=VALUE\n//S EXEC PGM=ECHO,PARMDD=P\n"
+                   f"//P DD *,SYMBOLS=JCLONLY\n{'CAFÉ,':72}00000100\n R&&D='&V'  \n")
+    assert job.lines("SYSOUT") == ["[CAFÉ, R&D='VALUE']"]
+
+
+def test_lines_warns_or_cancels(site):
+    site.script("COUNT", 'seq "$1"')
+    cases = [("JOB LINES=(1,CANCEL)", 1000), ("JOB LINES=(1,CANCEL)", 1001), ("JOB LINES=1", 1001),
+             ("JOB\n/*JOBPARM LINES=1", 1001), ("JOB (A,,,1)", 1001)]
+    jobs = site.submit_all("".join(f"//J {head}\n// EXEC PGM=COUNT,PARM={count}\n"
+                                   for head, count in cases), "--wait")
+    assert [(job.retcode, job.lines("SYSOUT")[-1], "LINES EXCEEDED" in job.text("JESMSGLG"))
+            for job in jobs] == [("CC 0000", "1000", False), ("ABEND S722", "1000", False),
+                                 *[("CC 0000", "1001", True)] * 3]
+
+
 # ---- Data sets ----
+
+def test_jobs_wait_their_turn_for_a_data_set_that_they_cannot_share(site):
+    def step(gate, dd):
+        return f"// EXEC PGM=GATE,PARM={gate}\n//D DD {dd}\n"
+
+    def submit(name, *steps):
+        return site.submit(f"//{name} JOB\n" + "".join(steps), "--reader", "tso")
+
+    def began():
+        return [path.name for path in sorted(site.data.glob("*.began"))]
+
+    site.script("GATE", f'cd {site.data}; touch "$1.began"; until [ -e "$1" ]; do sleep .02; done')
+    (site.data / "LIB").mkdir()
+    first = submit("FIRST", step("A", "DSN=LIB(X),DISP=SHR"), step("E", "DUMMY"))
+    wait_for(began)
+    (site.data / "S").touch()
+    assert submit("SHARES", step("S", "DSN=LIB,DISP=SHR")).wait().retcode == "CC 0000"
+    (site.data / "S.began").unlink()
+    waiting = []
+    for name, dd in ("B", "LIB(Y),DISP=OLD"), ("C", "LIB,DISP=MOD"), ("D", "LIB,DISP=SHR"):
+        waiting.append(submit(name, NOTHING, step(name, f"DSN={dd}")))
+        site.server.wait_for_log(f"IEF099I JOB {name} WAITING FOR DATA SETS - LIB, AFTER TSU")
+    site.server.console(f"$C {waiting[1].id}")
+    assert waiting[1].retcode == "CANCELED" and began() == ["A.began"]
+
+    (site.data / "A").touch()
+    wait_for(lambda: began() == ["A.began", "B.began", "E.began"], began)
+    assert first.status()["state"] == "ACTIVE"
+    for gate in "BDE":
+        (site.data / gate).touch()
+    assert waiting[2].wait().retcode == "CC 0000" and "IEF099I" not in first.text("JESMSGLG")
+
 
 def test_data_sets_and_their_dispositions(site):
     (site.data / "OLD.ONE").write_text("GOES\n")
@@ -287,30 +360,69 @@ def test_dsn_and_path_reach_only_their_folder(site, tmp_path):
     assert [(job.retcode, job.lines("SYSUT2")) for job in jobs] == [("JCL ERROR", [])] * len(names)
 
 
-@pytest.mark.skipif(os.geteuid() != 0, reason="only root can be another user")
-def test_a_job_has_its_submitters_rights(serve):
-    """The folders of other tests are closed to other users, and the build may be."""
+@pytest.fixture
+def open_folder():
+    """With a copy of the command, as the folders of tests and the build may be closed to others."""
+    if os.geteuid() != 0:
+        pytest.skip("only root can be another user")
     with tempfile.TemporaryDirectory() as name:
         folder = pathlib.Path(name)
         folder.chmod(0o755)
-        site = Site(lambda config: serve(config, spool=folder / "spool"), folder)
-        site.script("WHO", "id -u")
-        (site.data / "SECRET").write_text("PRIVATE\n")
-        (site.data / "SECRET").chmod(0o600)
-        deck = cards("""
-            //J JOB
-            //WHO EXEC PGM=WHO
-            //READ EXEC PGM=IEBGENER
-            //SYSUT1 DD DSN=SECRET,DISP=SHR
-            //SYSUT2 DD SYSOUT=A
-        """)
-        shutil.copy(BUILD / "tools/fanfold/fanfold", folder)
-        shutil.copy(BUILD / "lib/libfanfold.so.1", folder)
-        run(folder / "fanfold", "jcl", "--spool", site.server.spool, "-", "--wait", input=deck,
-            user=65534, env={"LD_LIBRARY_PATH": name}, cwd=name, check=False)
-        (job,) = site.jobs("J")
-        assert (job.lines("SYSOUT"), job.retcode) == (["65534"], "ABEND S913")
-        site.server.close()
+        for file in "tools/fanfold/fanfold", "spool/fanfold-server", "lib/libfanfold.so.1":
+            shutil.copy(BUILD / file, folder)
+        yield folder
+
+
+def as_user(uid, folder):
+    return {"user": uid, "group": uid, "extra_groups": [], "cwd": folder,
+            "env": os.environ | {"LD_LIBRARY_PATH": str(folder)}}
+
+
+def test_a_job_has_its_submitters_rights(serve, open_folder):
+    site = Site(lambda config: serve(config, spool=open_folder / "spool"), open_folder)
+    site.script("WHO", "id -u")
+    (site.data / "SECRET").write_text("PRIVATE\n")
+    (site.data / "SECRET").chmod(0o600)
+    deck = cards("""
+        //J JOB
+        //WHO EXEC PGM=WHO
+        //READ EXEC PGM=IEBGENER
+        //SYSUT1 DD DSN=SECRET,DISP=SHR
+        //SYSUT2 DD SYSOUT=A
+    """)
+    run(open_folder / "fanfold", "jcl", "--spool", site.server.spool, "-", "--wait", input=deck,
+        check=False, **as_user(65534, open_folder))
+    (job,) = site.jobs("J")
+    assert (job.lines("SYSOUT"), job.retcode) == (["65534"], "ABEND S913")
+    site.server.close()
+
+
+def test_a_server_that_is_not_root_runs_programs_only_for_named_users(open_folder):
+    """Users with no name go by their numbers."""
+    own, named, other = 61001, 61002, 61003
+    spool, log = open_folder / "spool", open_folder / "log"
+    spool.mkdir()
+    os.chown(spool, own, own)
+    shutil.copy(need("id"), open_folder / "ID")
+    (open_folder / "conf").write_text(f"PROGRAMS DIR={open_folder},USERS=(root,{named})\n")
+
+    def attempt(uid):
+        def command(name, *words, **options):
+            return run(open_folder / "fanfold", name, "--spool", spool, *words, check=False,
+                       **options, **as_user(uid, open_folder))
+
+        result = command("jcl", "-", "--wait", input="//J JOB\n// EXEC PGM=ID,PARM='-u'\n")
+        return command("browse", result.stdout.strip(), "SYSOUT").stdout.strip() or result.stderr
+
+    with open(log, "wb") as output, subprocess.Popen(
+            [open_folder / "fanfold-server", "--spool", spool, "--config", "conf"], stdout=output,
+            stderr=output, **as_user(own, open_folder)) as server:
+        try:
+            wait_for(lambda: "Fanfold is ready" in log.read_text(), log.read_text)
+            assert attempt(own) == attempt(named) == attempt(0) == str(own)
+            assert re.search("PROGRAMS USERS=.*ABEND S913", attempt(other), re.DOTALL)
+        finally:
+            server.kill()
 
 
 # ---- Cancel, stop and crash ----

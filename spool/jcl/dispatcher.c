@@ -6,7 +6,7 @@
 #include "spool/jcl/run/running.h"
 
 #define MOST_UNINITIATED 32
-#define STOP_SECONDS 3
+#define STOP_SECONDS 20
 
 struct assignment {
     struct jcl *jcl;

@@ -15,6 +15,7 @@ struct jcl {
     GCond job_ended;
     GHashTable *tickets;          /* a job's key to its struct ticket, until the job ends */
     GHashTable *steps;            /* the token of a running step to its struct step_symbols */
+    GQueue reservations;          /* of data sets: one for each job that runs, oldest first */
     unsigned running;             /* jobs */
     _Atomic unsigned uninitiated; /* of them, started tasks and TSO jobs, which take no initiator */
     _Atomic bool paused;          /* by $P: no job starts */

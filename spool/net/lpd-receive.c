@@ -189,12 +189,12 @@ static bool end_if_whole(struct transfer *transfer, GError **error)
     if (!transfer->job) {
         lpd_peer_log(peer, NULL, "'%s' is empty, so it makes no job", transfer->control->title);
     } else {
-        struct event about = job_event(transfer->job, EVENT_LOG);
-        if (!job_end(peer->spool, transfer->job->key, &(struct job_ending){0}, error))
+        g_autoptr(Job) job = g_steal_pointer(&transfer->job);
+        struct event about = job_event(job, EVENT_LOG);
+        if (!job_accept(peer->spool, job->key, &(struct job_ending){0}, error))
             return false;
-        lpd_peer_log(peer, &about, "received %s from %s for queue %s", transfer->job->name,
+        lpd_peer_log(peer, &about, "received %s from %s for queue %s", job->name,
                      transfer->control->user, transfer->queue->name);
-        g_clear_pointer(&transfer->job, job_free);
     }
     forget_job(transfer);
     return true;

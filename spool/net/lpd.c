@@ -1,10 +1,10 @@
-/* The LPD statement (RFC 1179): who may connect, how many at once, and what they may ask. */
+/* The LPD statement (RFC 1179): who may connect, and how many at once. */
 #include "spool/net/net.h"
 
 #include "spool/config.h"
 #include "spool/net/intake.h"
 #include "spool/net/listen.h"
-#include "spool/net/lpd-receive.h"
+#include "spool/net/lpd-command.h"
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
@@ -15,14 +15,6 @@
 #define AFTER_FAILED_ACCEPT 100000
 #define BETWEEN_COMPLAINTS G_USEC_PER_SEC
 #define LINGER (5 * G_TIME_SPAN_SECOND)
-
-enum command {
-    PRINT_WAITING = 1,
-    RECEIVE_JOB = 2,
-    SHORT_STATUS = 3,
-    LONG_STATUS = 4,
-    REMOVE_JOBS = 5,
-};
 
 struct lpd {
     struct lpd_settings settings;
@@ -70,43 +62,6 @@ static void linger(struct lpd_peer *peer)
            lpd_peer_peek(peer, &data, NULL) > 0);
 }
 
-static GStrv split_words(const char *text)
-{
-    GStrv words = g_strsplit_set(text, " \t", 0);
-    size_t count = 0;
-
-    for (char **word = words; *word; word++) {
-        if (**word)
-            words[count++] = *word;
-        else
-            g_free(*word);
-    }
-    words[count] = NULL;
-    return words;
-}
-
-static bool obey(struct lpd_peer *peer, const char *line, GError **error)
-{
-    g_auto(GStrv) words = split_words(line[0] ? line + 1 : "");
-
-    if (line[0] < PRINT_WAITING || line[0] > REMOVE_JOBS || !words[0] ||
-        (line[0] == REMOVE_JOBS && !words[1]))
-        return fail(error, FANFOLD_PROTOCOL, "that is no LPD command");
-
-    g_autoptr(LpdQueue) queue = lpd_queue_find(peer, words[0], error);
-    if (!queue)
-        return false;
-    if (line[0] == RECEIVE_JOB)
-        return lpd_receive(peer, queue, error);
-    if (line[0] == REMOVE_JOBS)
-        lpd_queue_remove(peer, queue, words[1], words + 2);
-    else if (line[0] == PRINT_WAITING)
-        lpd_peer_write(peer, "", 1);
-    else
-        lpd_queue_list(peer, queue, words + 1, line[0] == LONG_STATUS);
-    return true;
-}
-
 /* Before the socket closes, so that a sender who has seen the close finds its place free. */
 static void leave(struct connection *connection)
 {
@@ -125,11 +80,8 @@ static void *serve(void *data)
     struct connection *connection = data;
     struct lpd_peer *peer = &connection->peer;
     g_autoptr(GError) error = NULL;
-    g_autofree char *line = lpd_peer_read_line(peer, &error);
 
-    if (line)
-        obey(peer, line, &error);
-    if (error) {
+    if (!lpd_command_serve(peer, &error)) {
         lpd_peer_log(peer, &(struct event){.severity = FSI_WARNING}, "refused: %s", error->message);
         lpd_refuse(peer->socket, error->message);
         linger(peer);

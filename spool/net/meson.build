@@ -7,6 +7,7 @@ server_sources += files(
   'hotfolder.c',
   'intake.c',
   'listen.c',
+  'lpd-command.c',
   'lpd-control.c',
   'lpd-file.c',
   'lpd-peer.c',

@@ -6,19 +6,6 @@
 #include "spool/jcl/settings.h"
 #include "tests/fuzz/fuzz.h"
 
-/* What the spool stores, it must read back the same. */
-static void check_attrs(const struct fanfold_attrs *attrs)
-{
-    g_autofree char *text = attrs_to_text(attrs);
-    g_autoptr(GError) error = NULL;
-    g_autoptr(FanfoldAttrs) stored = attrs_from_text(text, &error);
-
-    g_assert_no_error(error);
-
-    g_autofree char *again = attrs_to_text(stored);
-    g_assert_cmpstr(again, ==, text);
-}
-
 static void read_operands(const GPtrArray *operands)
 {
     g_autoptr(FanfoldAttrs) attrs = fanfold_attrs_new();
@@ -34,7 +21,7 @@ static void read_operands(const GPtrArray *operands)
             g_free(criteria_order_text(&criteria));
         span_parse(operand->value, &span);
     }
-    check_attrs(attrs);
+    fuzz_check_attrs(attrs);
 }
 
 static void read_statement(const struct statement *statement)

@@ -30,6 +30,18 @@ struct fanfold_attrs *fuzz_take_attrs(struct bytes *input)
     return attrs_from_text(text, &error);
 }
 
+void fuzz_check_attrs(const struct fanfold_attrs *attrs)
+{
+    g_autofree char *text = attrs_to_text(attrs);
+    g_autoptr(GError) error = NULL;
+    g_autoptr(FanfoldAttrs) stored = attrs_from_text(text, &error);
+
+    g_assert_no_error(error);
+
+    g_autofree char *again = attrs_to_text(stored);
+    g_assert_cmpstr(again, ==, text);
+}
+
 void fuzz_touch(const void *data, size_t size)
 {
     /* Volatile, or the compiler would leave the copy out. */

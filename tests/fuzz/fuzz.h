@@ -21,6 +21,9 @@ char *fuzz_take_text(struct bytes *input);
 /* The same as attributes, a line each; NULL if the table refuses one. */
 struct fanfold_attrs *fuzz_take_attrs(struct bytes *input);
 
+/* What the spool stores, it must read back the same. */
+void fuzz_check_attrs(const struct fanfold_attrs *attrs);
+
 /* Reads every byte, so that a sanitizer sees a wrong length. */
 void fuzz_touch(const void *data, size_t size);
 

@@ -9,19 +9,22 @@ static bool begin(void *open, const struct fanfold_attrs *facts, GError **error)
     return true;
 }
 
-static bool record(void *open, const uint8_t *data, size_t length, GError **error)
+static bool touch(void *context, const uint8_t *data, size_t length, GError **error)
 {
-    g_assert_true(*(bool *)open);
     fuzz_touch(data, length);
     return true;
 }
 
+static bool record(void *open, const uint8_t *data, size_t length, GError **error)
+{
+    g_assert_true(*(bool *)open);
+    return touch(NULL, data, length, error);
+}
+
 static bool end(void *open, const struct fanfold_attrs *facts, bool whole, GError **error)
 {
-    g_autofree char *text = attrs_to_text(facts);
-    g_autoptr(FanfoldAttrs) stored = attrs_from_text(text, NULL);
-
-    g_assert_true(*(bool *)open && stored);
+    fuzz_check_attrs(facts);
+    g_assert_true(*(bool *)open);
     *(bool *)open = false;
     return true;
 }
@@ -39,6 +42,7 @@ static void split(struct bytes stream, const struct fanfold_attrs *attrs, size_t
     g_autoptr(Printout) printout = printout_new(PRINTOUT_UNKNOWN, separators, attrs, &sink, &open);
     for (size_t at = 0; at < stream.size; at += piece)
         if (!printout_feed(printout, stream.data + at, MIN(piece, stream.size - at), &error) ||
+            !printout_show_held(printout, touch, NULL, &error) ||
             (pauses &&
              !(stream.data[at] & 1 ? printout_flush : printout_silence)(printout, &error)))
             return;

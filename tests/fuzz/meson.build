@@ -17,9 +17,17 @@ fuzz_targets = {
   'definitions': [],
   'hercules': [],
   'jcl': ['convert', 'language'],
-  'lpd': ['net/lpd-control.c', 'net/lpd-file.c', 'net/lpd-peer.c', 'net/lpd-receive.c'],
+  'lpd': [
+    'net/lpd-command.c', 'net/lpd-control.c', 'net/lpd-file.c', 'net/lpd-peer.c',
+    'net/lpd-queue.c', 'net/lpd-receive.c',
+  ],
   'records': [],
   'server': ['*'],
+  'sidefile': ['net/hotfolder-side.c'],
+  'utilities': [
+    'convert/plan.c', 'files/records.c', 'language/scanner.c', 'run/iebedit.c', 'run/iebgener.c',
+    'run/record-edits.c', 'run/utilities.c',
+  ],
   'wire': [],
 }
 

@@ -166,14 +166,41 @@ def commands():
 
 def lpd():
     def file(kind, name, data):
-        return f"{kind}{len(data)} {name}\n{data}\0"
+        return f"{kind}{len(data.encode())} {name}\n{data}\0"
 
-    control_file = file("\2", "cfA1h", "Hh\nPuser\nJjob\nCA\nTtitle\nI4\nW80\n-ocopies=2\n"
-                        "-o cc=yes cctype=m chars=X0GT10,GB10 duplex=yes fileformat=record\n"
-                        "-otitle='a b' datatype=line x\nrdfA1h\nrdfA1h\nNa.txt\nldfB1h\nUdfA1h\n")
+    options = ("account=1 address1=A address2=B\x1cC address3=C address4=D bin=2 building=B cc=yes "
+               "cctype=m chars=X0GT10,GB10 copies=2 datack=block datatype=line department=D "
+               "destination=PRT1 duplex=yes f=F1A fileformat=record formdef=B jobid=J1 jobname=a.b "
+               "name=N nodeid=N pagedef=P1A passthru=forms=A,class=B programmer=P room=R "
+               f"title={'é' * 61} userid=U fcb=STD2 trc segment=1 what=ever").split(" ")
+    control_file = file("\2", "cfA1h", "Hh\nPuser\nJjob\nCA\nTtitle\nI4\nW80\n"
+                        + "".join(f"-o{each}\n" for each in options)
+                        + "rdfA1h\nrdfA1h\nNa.txt\nodfB1h\nUdfA1h\n")
     data = file("\3", "dfA1h", "1A\n") + file("\3", "dfB1h", "B\n")
-    yield from map(str.encode, (control_file + data, data + control_file, data + "\1\n",
-                                file("\2", "c", "Pu\nfd\n") + "\0030 d\nUNTIL THE CLOSE\n"))
+    yield from map(str.encode, (
+        "\2A\n" + control_file + data, "\2prt1\n" + data + control_file,
+        "\2named\n" + data + "\1\n",
+        "\2A\n" + file("\2", "c", "Pu\nfd\n") + "\0030 d\nUNTIL THE CLOSE\n",
+        "\1A\n", "\3A user 2\n", "\4A JOB00001\n", "\5A user 1\n"))
+
+
+def sidefile():
+    text = "# Note\r\nCLASS=B, copies=(2,(1,2)),\nTITLE='it''s é'\n\nFCB=(8,VERIFY),RECFM=FB"
+    yield from (text.encode(name) for name in ("utf-8-sig", "utf-16", "cp037", "cp1252"))
+    yield "CLASS=A".ljust(160).encode("cp037")
+
+
+def utilities():
+    control = ("* NOTE\nG GENERATE MAXFLDS=3\n RECORD IDENT=(2,'Bé',1),FIELD=(2,3,,1),\n"
+               "  FIELD=(3,'- -',,4)\n RECORD IDENT=(1,'C',2)\nRECORD FIELD=(,,,9)\n"
+               " LABELS DATA=NO\n")
+    yield joined("", control, "ABCD\nBéXY\n C\nLAST\n")
+    yield joined("CC=MACHINE", control, b"\x89AB\n\x09C\n")
+    jobs = "".join(f"//{name} JOB\n//A EXEC PGM=X,\n// PARM=1\n//I DD DATA\n//X\n/*\n"
+                   "//B EXEC P\n//C EXEC P\n" for name in "JKL")
+    yield joined("", " EDIT START=J,TYPE=INCLUDE,\n STEPNAME=(A,B-C),NOPRINT\n"
+                 " EDIT TYPE=EXCLUDE,STEPNAME=B\n EDIT START=L,STEPNAME=C\n EDIT START=M\n", jobs)
+    yield joined("", " EDIT START=K\n", jobs)
 
 
 def message(kind, values):
@@ -240,7 +267,7 @@ def blocks():
 
 
 MAKERS = {"afp": afp_pages} | {make.__name__: make for make in (
-    blocks, commands, definitions, hercules, jcl, lpd, records, server, wire)}
+    blocks, commands, definitions, hercules, jcl, lpd, records, server, sidefile, utilities, wire)}
 
 
 def write(target, folder):

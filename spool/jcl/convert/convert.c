@@ -4,10 +4,12 @@
 #include "lib/text.h"
 #include "spool/jcl/convert/branches.h"
 #include "spool/jcl/convert/interpret.h"
+#include "spool/jcl/convert/members.h"
 #include "spool/jcl/convert/overrides.h"
 
 #define MOST_NESTING 15
-#define MOST_LISTING_BYTES ((size_t)64 * 1024 * 1024)
+#define MOST_BYTES ((size_t)64 * 1024 * 1024)
+#define MOST_PARAMETERS 1000000
 
 /* A run of statements: a deck, a procedure or an INCLUDE group. */
 struct passage {
@@ -25,12 +27,10 @@ struct frame {
 };
 
 struct converter {
-    const struct conversion *conversion;
     struct plan *plan;
     struct values *values;
     GHashTable *procedures; /* in-stream: a name to its struct passage */
-    GHashTable *members;    /* a name to its struct source */
-    GPtrArray *jcllib;
+    struct members *members;
 
     struct frame *frame;
     struct passage *passage;
@@ -63,59 +63,16 @@ static struct scope scope_here(const struct converter *converter)
 static bool open_member(struct converter *converter, const struct parameter *name, const char *kind,
                         struct passage *passage)
 {
-    const struct conversion *conversion = converter->conversion;
-    struct source *source = g_hash_table_lookup(converter->members, name->value);
-    g_autoptr(GError) error = NULL;
-    struct member member;
+    const struct source *source = members_find(converter->members, name, kind);
 
-    if (!is_jcl_name(name->value)) {
-        parameter_refuse(converter->plan, name,
-                         "a member's name is 1 to 8 capitals, digits, @, # or $");
-        return false;
-    }
-    if (!source) {
-        if (!conversion->find_member(conversion->context,
-                                     converter->jcllib ? (const char **)converter->jcllib->pdata
-                                                       : NULL,
-                                     converter->plan->proclib, name->value, &member, &error)) {
-            plan_error(converter->plan, &name->place, "IEFC612I %s %s WAS NOT FOUND: %s", kind,
-                       name->value, error->message);
-            return false;
-        }
-
-        g_autofree char *title = g_strdup_printf("%s(%s)", member.library, name->value);
-        source = source_read_member(title, member.text);
-        g_hash_table_insert(converter->members, (char *)name->value, source);
-    }
-    *passage = (struct passage){source, 0, source->items->len, FROM_LIBRARY};
-    return true;
+    if (source)
+        *passage = (struct passage){source, 0, source->items->len, FROM_LIBRARY};
+    return source != NULL;
 }
 
 static void read_jcllib(struct converter *converter, struct reading *reading)
 {
-    g_autoptr(GArray) parameters = reading_parameters(reading, true);
-    const struct parameter *order = parameters_get(parameters, "ORDER");
-
-    if (converter->jcllib || converter->plan->steps->len > 0) {
-        reading_refuse(reading,
-                       "IEFC019I MISPLACED JCLLIB STATEMENT: give one, before the first EXEC");
-        return;
-    }
-    if (!order) {
-        reading_refuse(reading, "IEFC632I JCLLIB NAMES NO LIBRARY: add ORDER=(library,...)");
-        return;
-    }
-
-    g_auto(GStrv) names = parameter_items(converter->plan, order, 0);
-    converter->jcllib = g_ptr_array_new_null_terminated(1, g_free, true);
-    for (unsigned i = 0; names[i]; i++) {
-        char *path = dataset_path(names[i]);
-        if (path)
-            g_ptr_array_add(converter->jcllib, path);
-        else
-            parameter_refuse(converter->plan, order,
-                             "give the names of data sets, such as MY.PROCLIB");
-    }
+    members_read_jcllib(converter->members, reading);
 }
 
 static void read_include(struct converter *converter, struct reading *reading)
@@ -455,6 +412,24 @@ static void read_null(struct converter *converter, struct reading *reading)
     }
 }
 
+/* Procedures and symbols let a small deck ask for any amount of memory. */
+static void check_size(struct converter *converter, const struct reading *reading)
+{
+    const struct plan *plan = converter->plan;
+    const char *limit = converter->cards > MOST_JCL_CARDS                   ? "250,000 cards"
+                        : plan->parameters > MOST_PARAMETERS                ? "1,000,000 parameters"
+                        : MAX(plan->listing->len, plan->bytes) > MOST_BYTES ? "64 MiB"
+                                                                            : NULL;
+    if (!limit || converter->stopped)
+        return;
+
+    g_autofree char *message =
+        g_strdup_printf("IEFC602I THE JOB IS TOO LARGE: the limit is %s of JCL, with its "
+                        "procedures and symbols; split the job",
+                        limit);
+    stop(converter, reading, message);
+}
+
 static void read_item(struct converter *converter, const struct source_item *item)
 {
     const struct jcl_statement *statement = item->statement;
@@ -476,11 +451,7 @@ static void read_item(struct converter *converter, const struct source_item *ite
     converter->cards += statement->cards->len;
     reading_list(&reading, prefix, numbered);
 
-    if (converter->cards > MOST_JCL_CARDS || plan->listing->len > MOST_LISTING_BYTES) {
-        stop(converter, &reading,
-             "IEFC602I THE JOB IS TOO LARGE: the limit is 250,000 cards of JCL and 64 MiB of "
-             "listing, procedures included; split the job");
-    } else if (numbered) {
+    if (numbered) {
         read_statement(converter, &reading);
     } else if (statement->kind == JCL_CONTROL && in_deck) {
         struct place place = reading_operation_place(&reading);
@@ -488,6 +459,7 @@ static void read_item(struct converter *converter, const struct source_item *ite
     } else if (statement->kind == JCL_NULL && in_deck) {
         read_null(converter, &reading);
     }
+    check_size(converter, &reading);
 }
 
 static void walk(struct converter *converter, struct passage *passage)
@@ -546,15 +518,13 @@ struct plan *convert_job(const struct conversion *conversion, int deck, GError *
     struct plan *plan = plan_new();
     g_autoptr(Values) values = values_new(plan, conversion->passed, conversion->system);
     g_autoptr(GHashTable) procedures = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, g_free);
-    g_autoptr(GHashTable) members =
-        g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)source_free);
+    g_autoptr(Members) members = members_new(conversion, plan);
     struct frame job = {"", ""};
-    struct converter converter = {conversion, plan, values, procedures, members, .frame = &job};
+    struct converter converter = {plan, values, procedures, members, .frame = &job};
 
     plan->class = conversion->class;
     plan->msgclass = conversion->msgclass;
     walk(&converter, &(struct passage){source, 0, source->items->len, FROM_DECK});
     interpret(&converter);
-    g_clear_pointer(&converter.jcllib, g_ptr_array_unref);
     return plan;
 }

@@ -26,7 +26,7 @@ static bool is_attribute(const char *keyword)
            !is_among(keyword, "DDNAME STEPNAME PROCSTEP");
 }
 
-bool is_dd_keyword(const char *keyword)
+static bool is_dd_keyword(const char *keyword)
 {
     return is_among(keyword, dd_keywords) || is_attribute(keyword);
 }
@@ -43,6 +43,8 @@ static void spread_dcb(struct plan *plan, GArray *parameters, struct parameter d
     parameters_remove(parameters, "DCB");
     if (!operands)
         parameter_refuse(plan, &dcb, error->message);
+    else
+        plan->parameters += operands->len;
     for (unsigned i = 0; operands && i < operands->len; i++) {
         const struct operand *operand = operands->pdata[i];
         /* A positional one names a model, whose DCB is wanted. */
@@ -196,6 +198,7 @@ static void read_disp(struct plan *plan, struct dd *dd, const struct parameter *
     int status = *items[0] ? parameter_choice(plan, parameter, items[0], "NEW OLD SHR MOD") : 0;
 
     dd->status = statuses[MAX(status, 0)];
+    dd->shared = g_str_equal(items[0], "SHR");
     dd->append = dd->status == DD_MOD;
     read_ends(plan, dd, parameter, items + 1);
 }
@@ -385,6 +388,7 @@ struct dd *add_default_sysout(struct plan *plan, struct step *step, const char *
     dd->name = name;
     dd->kind = DD_SYSOUT;
     dd->parameters = parameters_new();
+    dd->place = step->place;
     dd->place.statement = G_MAXUINT;
     dd->outputs = choose_outputs(plan, step, dd, NULL);
     g_ptr_array_add(step->dds, dd);

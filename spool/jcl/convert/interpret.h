@@ -19,7 +19,6 @@ void interpret_step(struct plan *plan, struct step *step);
 
 /* ---- dd.c ---- */
 
-bool is_dd_keyword(const char *keyword);
 /* Brings the parameters of a DD statement to the one form that overrides can be merged in. */
 void normalize_dd(struct plan *plan, GArray *parameters);
 void override_dd(struct dd *dd, GArray *parameters);

@@ -1,7 +1,8 @@
 /* OUTPUT statements, and which of them a data set prints by. */
 #include "spool/jcl/convert/interpret.h"
 
-#define MOST_INSTANCES 128
+#define MOST_STATEMENTS 128  /* for one data set */
+#define MOST_INSTANCES 50000 /* in a job */
 
 /* Besides the output attributes of the table. From AFPPARMS on they are kept for drivers. */
 static const char output_keywords[] =
@@ -73,15 +74,35 @@ static GPtrArray *new_instances(void)
 
 static void add_instance(GPtrArray *instances, const struct fanfold_attrs *attrs)
 {
-    if (instances->len < MOST_INSTANCES)
+    /* One too many is enough for the error. */
+    if (instances->len <= MOST_STATEMENTS)
         g_ptr_array_add(instances, attrs ? fanfold_attrs_copy(attrs) : fanfold_attrs_new());
 }
 
+static bool check_instances(struct plan *plan, const struct place *place, unsigned count)
+{
+    if (plan->instances > MOST_INSTANCES)
+        return false;
+    plan->instances += (size_t)count * plan->copies;
+    if (count > MOST_STATEMENTS)
+        return plan_error(plan, place,
+                          "IEF240I TOO MANY OUTPUT STATEMENTS: a data set prints by 128 OUTPUT "
+                          "statements at most");
+    return plan->instances <= MOST_INSTANCES ||
+           plan_error(plan, place,
+                      "IEFC602I THE JOB IS TOO LARGE: the limit is 50,000 SYSOUT data sets, each "
+                      "counted for its OUTPUT statements and the job's copies; split the job");
+}
+
 /* Fills in the job's defaults, and gives each further copy of the job a group of its own. */
-static GPtrArray *complete(const struct plan *plan, GPtrArray *instances)
+static GPtrArray *complete(struct plan *plan, const struct place *place, GPtrArray *instances)
 {
     if (instances->len == 0)
         add_instance(instances, NULL);
+    if (!check_instances(plan, place, instances->len)) {
+        g_ptr_array_set_size(instances, 1);
+        return instances;
+    }
 
     unsigned count = instances->len;
     for (unsigned i = 0; i < count; i++) {
@@ -154,9 +175,9 @@ GPtrArray *choose_outputs(struct plan *plan, const struct step *step, const stru
     g_auto(GStrv) names = references ? parameter_items(plan, references, 0) : NULL;
     GPtrArray *instances = new_instances();
 
-    if (names && g_strv_length(names) > MOST_INSTANCES)
-        parameter_refuse(plan, references, "name 128 OUTPUT statements at most");
-    for (unsigned i = 0; names && names[i]; i++) {
+    if (plan->instances > MOST_INSTANCES)
+        return complete(plan, &dd->place, instances);
+    for (unsigned i = 0; names && names[i] && i <= MOST_STATEMENTS; i++) {
         const struct output_statement *output = follow_reference(plan, step, names[i]);
 
         if (output && comes_first(output, dd))
@@ -173,7 +194,7 @@ GPtrArray *choose_outputs(struct plan *plan, const struct step *step, const stru
         add_defaults(instances, plan->outputs, dd);
     if (instances->len == 0 && code)
         add_instance(instances, g_hash_table_lookup(plan->output_codes, code));
-    return complete(plan, instances);
+    return complete(plan, &dd->place, instances);
 }
 
 void choose_jes_outputs(struct plan *plan)
@@ -186,7 +207,7 @@ void choose_jes_outputs(struct plan *plan)
             if (output->jes_datasets & 1U << dataset)
                 add_instance(instances, output->attrs);
         }
-        plan->jes_outputs[dataset] = complete(plan, instances);
+        plan->jes_outputs[dataset] = complete(plan, &plan->place, instances);
         for (unsigned i = 0; dataset == JES_LOG && plan->no_log && i < instances->len; i++)
             fanfold_attrs_set(instances->pdata[i], "OUTDISP", "(PURGE,WRITE)");
     }

@@ -4,6 +4,7 @@
 #include "spool/jcl/convert/interpret.h"
 
 #define MOST_DDS 3273
+#define MOST_OUTPUTS 4096
 
 static struct step *find_procstep(const struct target *target, struct plan *plan, const char *name,
                                   const struct place *place)
@@ -130,6 +131,10 @@ void target_add_output(struct target *target, struct reading *reading)
     if (output) {
         for (unsigned i = 0; i < parameters->len; i++)
             parameters_put(output->parameters, parameters_at(parameters, i));
+    } else if ((target->step ? target->step->outputs : reading->plan->outputs)->len ==
+               MOST_OUTPUTS) {
+        reading_refuse(reading, "IEF240I TOO MANY OUTPUT STATEMENTS: the limit is 4,096 in a step, "
+                                "or before the first");
     } else {
         output = plan_add_output(reading->plan, target->step);
         output->name = name;

@@ -6,6 +6,7 @@
 
 #define NO_LIMIT_MINUTES 1440
 #define MOST_MINUTES 357912
+#define MOST_KEYWORDS 512
 
 GArray *parameters_new(void)
 {
@@ -37,8 +38,14 @@ void parameters_remove(GArray *list, const char *key)
 
 void parameters_put(GArray *list, const struct parameter *parameter)
 {
+    unsigned keywords = 0;
+
     parameters_remove(list, parameter->key);
-    g_array_insert_vals(list, parameter->key ? list->len : 0, parameter, 1);
+    for (unsigned i = 0; i < list->len; i++)
+        keywords += parameters_at(list, i)->key != NULL;
+    /* Most of them are unknown by then, which is an error already. More would only take time. */
+    if (keywords < MOST_KEYWORDS)
+        g_array_insert_vals(list, parameter->key ? list->len : 0, parameter, 1);
 }
 
 static int index_among(const char *word, const char *words)

@@ -84,6 +84,7 @@ void plan_free(struct plan *plan)
 
 const char *plan_keep(struct plan *plan, const char *text)
 {
+    plan->bytes += text ? strlen(text) : 0;
     return text ? g_string_chunk_insert(plan->texts, text) : NULL;
 }
 

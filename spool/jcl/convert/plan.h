@@ -68,6 +68,7 @@ struct dd {
     bool member;       /* the path ends with a member of a library */
     enum dd_status status;
     enum dd_end ends[2]; /* after a step that ends normally, and after an abend */
+    bool shared;         /* DISP=SHR */
     bool append, truncate;
     bool text;    /* FILEDATA=TEXT */
     bool binary;  /* FILEDATA=BINARY: fixed records with no line ends */
@@ -78,6 +79,11 @@ struct dd {
     struct fanfold_attrs *attrs;
     GPtrArray *outputs; /* the attributes of each instance of a DD_SYSOUT */
 };
+
+static inline bool dd_is_file(const struct dd *dd)
+{
+    return dd->kind == DD_DATASET || dd->kind == DD_TEMPORARY;
+}
 
 enum jes_dataset {
     JES_LOG,
@@ -172,6 +178,9 @@ typedef struct plan {
     GString *notes;    /* lines for JESYSMSG */
     GString *messages; /* lines for JESYSMSG and the submitter */
     unsigned errors, warnings;
+
+    /* What counts against the limits on a job's size. */
+    size_t bytes, parameters, instances;
 
     GStringChunk *texts;
     GPtrArray *choices, *all_dds;

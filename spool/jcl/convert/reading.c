@@ -142,6 +142,7 @@ GArray *reading_parameters(struct reading *reading, bool substitute)
         return parameters;
     }
 
+    plan->parameters += operands->len;
     for (unsigned i = 0; i < operands->len; i++) {
         const struct operand *operand = operands->pdata[i];
         struct parameter parameter = {plan_keep(plan, operand->key),

@@ -87,6 +87,17 @@ bool records_file(struct records *records, int fd, GError **error)
     return records_finish(records, error);
 }
 
+void records_copy_format(struct fanfold_attrs *to, const struct fanfold_attrs *from)
+{
+    static const char *const names[] = {"RECFM", "LRECL", "CC", "ENCODING", "DATATYPE"};
+
+    if (fanfold_attrs_get(from, "RECFM"))
+        fanfold_attrs_set(to, "CC", NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
+        if (fanfold_attrs_get(from, names[i]))
+            fanfold_attrs_set(to, names[i], fanfold_attrs_get(from, names[i]));
+}
+
 const struct codepage *records_codepage(const struct fanfold_attrs *attrs)
 {
     return codepage_find(attrs_get_or(attrs, "ENCODING", "UTF-8"), NULL);

@@ -19,6 +19,8 @@ bool records_finish(struct records *records, GError **error);
 /* Feeds it all of a file, and finishes. */
 bool records_file(struct records *records, int fd, GError **error);
 
+/* Sets, in `to`, the attributes of `from` that say how bytes are read. */
+void records_copy_format(struct fanfold_attrs *to, const struct fanfold_attrs *from);
 /* The code page that ENCODING names, or UTF-8. */
 const struct codepage *records_codepage(const struct fanfold_attrs *attrs);
 /* Puts the record into `text` as UTF-8. What should be UTF-8 and is not is Windows-1252. */

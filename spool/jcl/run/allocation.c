@@ -4,15 +4,17 @@
 #include "lib/carriage.h"
 #include "lib/io.h"
 #include "spool/jcl/files/beneath.h"
+#include "spool/jcl/files/records.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-bool dd_is_file(const struct dd *dd)
+/* Load libraries mean nothing here: programs come from the server's own folder. */
+bool dd_is_allocated(const struct dd *dd)
 {
-    return dd->kind == DD_DATASET || dd->kind == DD_TEMPORARY;
+    return dd_is_file(dd) && !g_str_equal(dd->name, "STEPLIB");
 }
 
 static const char *root_of(const struct run *run, const struct dd *dd)
@@ -53,17 +55,6 @@ int allocation_open(struct run *run, const struct dd *dd, int flags, GError **er
 
 /* ---- Formats ---- */
 
-void copy_data_format(struct fanfold_attrs *to, const struct fanfold_attrs *from)
-{
-    static const char *const names[] = {"RECFM", "LRECL", "CC", "ENCODING", "DATATYPE"};
-
-    if (fanfold_attrs_get(from, "RECFM"))
-        fanfold_attrs_set(to, "CC", NULL);
-    for (size_t i = 0; i < G_N_ELEMENTS(names); i++)
-        if (fanfold_attrs_get(from, names[i]))
-            fanfold_attrs_set(to, names[i], fanfold_attrs_get(from, names[i]));
-}
-
 struct fanfold_attrs *allocation_hints(struct run *run, const struct dd *dd)
 {
     static const char *const controls[] = {"NONE", "ASA", "MACHINE"};
@@ -71,8 +62,8 @@ struct fanfold_attrs *allocation_hints(struct run *run, const struct dd *dd)
     enum carriage_kind kind;
 
     if (dd_is_file(dd))
-        copy_data_format(hints, g_hash_table_lookup(run->formats, dd->title));
-    copy_data_format(hints, dd->attrs);
+        records_copy_format(hints, g_hash_table_lookup(run->formats, dd->title));
+    records_copy_format(hints, dd->attrs);
     if (carriage_kind_given(hints, &kind))
         fanfold_attrs_set(hints, "CC", controls[kind]);
     if (dd->text)
@@ -84,17 +75,11 @@ void allocation_remember(struct run *run, const struct dd *dd, const struct fanf
 {
     struct fanfold_attrs *format = fanfold_attrs_new();
 
-    copy_data_format(format, attrs);
+    records_copy_format(format, attrs);
     g_hash_table_insert(run->formats, (char *)dd->title, format);
 }
 
 /* ---- Before the step ---- */
-
-/* Load libraries mean nothing here: programs come from the server's own folder. */
-static bool needs_allocation(const struct dd *dd)
-{
-    return dd_is_file(dd) && !g_str_equal(dd->name, "STEPLIB");
-}
 
 /* DISP is about a library as a whole; whether it has the member shows when that is opened. */
 static bool find_or_make(struct run *run, struct dd *dd, GError **error)
@@ -155,7 +140,7 @@ bool allocate_step(struct run *run)
         for (struct dd *dd = run->step->dds->pdata[i]; dd; dd = dd->next) {
             g_autoptr(GError) error = NULL;
 
-            if (needs_allocation(dd) && !allocate(run, dd, &error)) {
+            if (dd_is_allocated(dd) && !allocate(run, dd, &error)) {
                 run_complain(run, "IEF212I %s %s - %s - %s", run->title, dd->name, dd->title,
                              error->message);
                 run_complain(run, "          statement %u, %s line %u", dd->place.statement,
@@ -164,7 +149,7 @@ bool allocate_step(struct run *run)
             }
             if (listed)
                 job_log_message(run->log, "IEF237I %-4s ALLOCATED TO %s",
-                                needs_allocation(dd)                     ? "DISK"
+                                dd_is_allocated(dd)                      ? "DISK"
                                 : dd->kind == DD_DUMMY || dd_is_file(dd) ? "DMY"
                                                                          : "JES2",
                                 dd == run->step->dds->pdata[i] ? dd->name : "");
@@ -203,7 +188,7 @@ void deallocate_step(struct run *run)
 {
     for (unsigned i = 0; i < run->step->dds->len; i++) {
         for (struct dd *dd = run->step->dds->pdata[i]; dd; dd = dd->next) {
-            const char *fate = needs_allocation(dd) ? dispose(run, dd) : NULL;
+            const char *fate = dd_is_allocated(dd) ? dispose(run, dd) : NULL;
 
             if (fate && run->outcome->ran && (run->plan->list_allocations || *run->outcome->abend))
                 job_log_message(run->log, "IEF285I   %-44s %s", dd->title, fate);

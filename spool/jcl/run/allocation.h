@@ -7,7 +7,7 @@
 bool allocate_step(struct run *run);
 void deallocate_step(struct run *run);
 
-bool dd_is_file(const struct dd *dd);
+bool dd_is_allocated(const struct dd *dd);
 /* For a DD that is a file: opens it with the submitter's rights, or gives -1. */
 int allocation_open(struct run *run, const struct dd *dd, int flags, GError **error);
 /* Its absolute path, once it is allocated. */
@@ -16,6 +16,3 @@ char *allocation_path(struct run *run, const struct dd *dd);
 /* What is known of a DD's data, for lib/input: its own keywords, over what the job said before. */
 struct fanfold_attrs *allocation_hints(struct run *run, const struct dd *dd);
 void allocation_remember(struct run *run, const struct dd *dd, const struct fanfold_attrs *attrs);
-
-/* Sets, in `to`, the attributes of `from` that say how bytes are read. */
-void copy_data_format(struct fanfold_attrs *to, const struct fanfold_attrs *from);

@@ -226,9 +226,7 @@ static bool open_channel(struct run *run, struct channel *channel, unsigned numb
         channel->name = g_strdup_printf("dd%u.%s", number, dd->name);
         channel->path = g_build_filename(run->folder, channel->name, NULL);
     } else {
-        channel->path = dd_is_file(dd) && !g_str_equal(dd->name, "STEPLIB")
-                            ? allocation_path(run, dd)
-                            : g_strdup("/dev/null");
+        channel->path = dd_is_allocated(dd) ? allocation_path(run, dd) : g_strdup("/dev/null");
     }
     if (is_spooled(dd))
         return open_pipe(run, channel, error);

@@ -7,6 +7,7 @@
 #include "spool/jcl/run/outlet.h"
 
 #define NOT_ALL_FOUND 4
+#define MOST_HELD 1000 /* cards; no true EXEC statement has so many */
 
 /* EDIT START=job,TYPE=POSITION|INCLUDE|EXCLUDE,STEPNAME=(a,b-c),NOPRINT */
 struct edit {
@@ -155,7 +156,7 @@ static bool take_card(void *context, enum card_role role, const char *job_name, 
         return copy_held(editor, error) &&
                copy_card(editor, text, length, role == CARD_DATA, error);
     g_ptr_array_add(editor->held, g_strndup(text, length));
-    return true;
+    return editor->held->len < MOST_HELD || copy_held(editor, error);
 }
 
 static bool take_statement(void *context, struct jcl_statement *statement, GError **error)

@@ -6,6 +6,7 @@
 #include "spool/jcl/run/allocation.h"
 #include "spool/jcl/run/outlet.h"
 #include "spool/jcl/run/program.h"
+#include "spool/jcl/run/reservation.h"
 #include "spool/jcl/run/utilities.h"
 
 #include <sys/eventfd.h>
@@ -213,6 +214,10 @@ static char *take_steps(struct run *run, bool *abnormal)
 {
     bool jcl_error = false, cond_met = false;
 
+    reservation_wait(run);
+    run->job_deadline = run->plan->seconds
+                            ? g_get_monotonic_time() + run->plan->seconds * G_TIME_SPAN_SECOND
+                            : INT64_MAX;
     job_log_note(run->log, "-JOBNAME  STEPNAME PROCSTEP PROGRAM     RC");
     for (unsigned i = 0; i < run->plan->steps->len; i++) {
         struct step *step = run->step = run->plan->steps->pdata[i];
@@ -223,6 +228,7 @@ static char *take_steps(struct run *run, bool *abnormal)
         run->outcome = &run->outcomes[i];
         cond_met |= !cond_allows(run, run->plan->cond, true);
         jcl_error |= !take_step(run, jcl_error || cond_met || run->ticket->cancelled);
+        reservation_narrow(run, i + 1);
     }
 
     struct step_outcome outcome = job_outcome(run);
@@ -287,9 +293,6 @@ static bool prepare(struct run *run, GError **error)
     for (unsigned i = run->sysin->len; i-- > 0;)
         if (i == 0 || ((struct dataset *)run->sysin->pdata[i])->sysout)
             g_ptr_array_remove_index(run->sysin, i);
-    run->job_deadline = run->plan->seconds
-                            ? g_get_monotonic_time() + run->plan->seconds * G_TIME_SPAN_SECOND
-                            : INT64_MAX;
     run->outcomes = g_new0(struct step_outcome, run->plan->steps->len);
     return true;
 }

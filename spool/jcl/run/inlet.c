@@ -11,8 +11,6 @@
 #include <fcntl.h>
 #include <inttypes.h>
 
-#define MOST_LINES 10000
-
 struct inlet {
     struct run *run;
     const struct dd *first, *dd;
@@ -88,10 +86,10 @@ static bool begin_part(void *context, const struct fanfold_attrs *attrs, GError 
 
     inlet->codepage = as_text ? records_codepage(attrs) : NULL;
     inlet->machine = attrs_is(attrs, "CC", "MACHINE");
-    if (inlet->begun && inlet->first->next)
+    if (!inlet->sink->begin || (inlet->begun && inlet->first->next))
         return true;
     inlet->begun = true;
-    copy_data_format(format, attrs);
+    records_copy_format(format, attrs);
     if (as_text)
         fanfold_attrs_set(format, "ENCODING", "UTF-8");
     return inlet->sink->begin(inlet->context, format, error);
@@ -124,9 +122,9 @@ static bool begin_instream(struct inlet *inlet, const struct fanfold_attrs *stor
     g_autoptr(FanfoldAttrs) attrs =
         attrs_from_text("RECFM=F\nLRECL=80\nCC=NONE\nENCODING=UTF-8\n", NULL);
 
-    copy_data_format(attrs, stored);
+    records_copy_format(attrs, stored);
     fanfold_attrs_set(hints, "ENCODING", NULL);
-    copy_data_format(attrs, hints);
+    records_copy_format(attrs, hints);
     return begin_part(inlet, attrs, error);
 }
 
@@ -202,40 +200,5 @@ bool inlet_read(struct run *run, const struct dd *dd, unsigned flags, const stru
     for (; inlet.dd && inlet.dd->kind != DD_DUMMY; inlet.dd = inlet.dd->next)
         if (!read_part(&inlet, error))
             return false;
-    return inlet.begun || sink->begin(context, NULL, error);
-}
-
-/* ---- Lines ---- */
-
-struct line_list {
-    const struct dd *dd;
-    long width;
-    GPtrArray *lines;
-};
-
-static bool ignore_format(void *context, const struct fanfold_attrs *attrs, GError **error)
-{
-    return true;
-}
-
-static bool add_line(void *context, const uint8_t *data, size_t length, GError **error)
-{
-    struct line_list *list = context;
-    g_autofree char *line = g_utf8_make_valid((const char *)data, (gssize)length);
-
-    g_ptr_array_add(list->lines, g_strchomp(g_utf8_substring(
-                                     line, 0, MIN(g_utf8_strlen(line, -1), list->width))));
-    return list->lines->len <= MOST_LINES ||
-           fail(error, FANFOLD_BAD_DATA, "DD %s has more than the limit of 10,000 lines",
-                list->dd->name);
-}
-
-GPtrArray *inlet_lines(struct run *run, const struct dd *dd, long width, GError **error)
-{
-    static const struct input_sink sink = {ignore_format, add_line};
-    g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
-    struct line_list list = {dd, width, lines};
-
-    return !dd || inlet_read(run, dd, INLET_TEXT, &sink, &list, error) ? g_steal_pointer(&lines)
-                                                                       : NULL;
+    return inlet.begun || !sink->begin || sink->begin(context, NULL, error);
 }

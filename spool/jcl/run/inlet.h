@@ -9,10 +9,7 @@ enum inlet_flags {
     INLET_AGAIN = 1 << 1, /* its substitutions have been logged already */
 };
 
-/* The sink's `begin` comes even if there is no record, and may come again with corrections. */
+/* The sink's `begin`, if it has one, comes even if there is no record, and may come again with
+ * corrections. A NULL DD has no records. */
 bool inlet_read(struct run *run, const struct dd *dd, unsigned flags, const struct input_sink *sink,
                 void *context, GError **error);
-
-/* The lines of a short DD, as far as column `width`, without trailing blanks. A NULL DD has none.
- * NULL on failure. */
-GPtrArray *inlet_lines(struct run *run, const struct dd *dd, long width, GError **error);

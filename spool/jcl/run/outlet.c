@@ -185,7 +185,7 @@ static bool begin(void *context, const struct fanfold_attrs *attrs, GError **err
 {
     struct outlet *outlet = context;
 
-    copy_data_format(outlet->attrs, attrs);
+    records_copy_format(outlet->attrs, attrs);
     outlet->begun = true;
     switch (outlet->dd->kind) {
     case DD_DUMMY:

@@ -1,5 +1,4 @@
-/* Runs a program of the library folder: no shell, a bare environment, a process group of its own.
- */
+/* Runs a program of the library folder: no shell, a bare environment, its own process group. */
 #include "spool/jcl/run/program.h"
 
 #include "lib/io.h"
@@ -17,7 +16,6 @@
 #include <unistd.h>
 
 #define MOST_PARMDD_BYTES 32760
-#define PARMDD_COLUMNS 32760
 
 struct launch {
     char *argv[3];
@@ -61,25 +59,31 @@ static bool check_allowed(struct run *run)
                      run->caller->name);
 }
 
+static bool add_to_parm(void *context, const uint8_t *data, size_t length, GError **error)
+{
+    GString *parm = context;
+    g_autofree char *line = g_strchomp(g_utf8_make_valid((const char *)data, (gssize)length));
+
+    /* A sequence number is no part of it. */
+    if (g_utf8_strlen(line, -1) == 80 &&
+        strspn(g_utf8_offset_to_pointer(line, 72), G_CSET_DIGITS) == 8)
+        *g_utf8_offset_to_pointer(line, 72) = '\0';
+    return g_string_append(parm, g_strchomp(line))->len <= MOST_PARMDD_BYTES ||
+           fail(error, FANFOLD_BAD_DATA, "PARMDD has more than the limit of 32,760 bytes");
+}
+
 /* NULL, with no error, if the step has neither PARM nor PARMDD. */
 static char *read_parm(struct run *run, GError **error)
 {
+    static const struct input_sink sink = {.record = add_to_parm};
+
     if (!run->step->parmdd)
         return g_strdup(run->step->parm);
 
-    g_autoptr(GPtrArray) lines =
-        inlet_lines(run, step_dd(run->step, run->step->parmdd), PARMDD_COLUMNS, error);
     g_autoptr(GString) parm = g_string_new(NULL);
-    for (unsigned i = 0; lines && i < lines->len; i++) {
-        char *line = lines->pdata[i];
-
-        /* A sequence number is no part of it. */
-        if (strlen(line) == 80 && strspn(line + 72, "0123456789") == 8)
-            line[72] = '\0';
-        g_string_append(parm, g_strchomp(line));
-    }
-    if (parm->len > MOST_PARMDD_BYTES)
-        error_set(error, FANFOLD_BAD_DATA, "PARMDD has more than the limit of 32,760 bytes");
+    if (!inlet_read(run, step_dd(run->step, run->step->parmdd), INLET_TEXT, &sink, parm, error))
+        return NULL;
+    g_string_replace(parm, "&&", "&", 0);
     return g_strdup(parm->str);
 }
 

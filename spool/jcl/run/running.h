@@ -23,6 +23,7 @@ struct run {
     struct caller *caller;
     struct identity *identity;
     struct job_log *log;
+    struct reservation *reservation;
     GPtrArray *sysin;    /* struct dataset, in the order of the deck */
     char *folder;        /* for its temporary files, once it needs one */
     GHashTable *formats; /* the path of a data set to the attributes that the job gave its data */

@@ -4,6 +4,9 @@
 #include "spool/jcl/run/inlet.h"
 #include "spool/jcl/run/outlet.h"
 
+#define CONTROL_COLUMNS 71
+#define MOST_CONTROL_LINES 10000
+
 bool utility_refuse(struct run *run, int code, const char *format, ...)
 {
     va_list arguments;
@@ -16,6 +19,17 @@ bool utility_refuse(struct run *run, int code, const char *format, ...)
     run_complain(run, "%s", text);
     run->outcome->code = MAX(run->outcome->code, code);
     return false;
+}
+
+static bool add_line(void *context, const uint8_t *data, size_t length, GError **error)
+{
+    GPtrArray *lines = context;
+    g_autofree char *line = g_utf8_make_valid((const char *)data, (gssize)length);
+
+    g_ptr_array_add(lines, g_strchomp(g_utf8_substring(
+                               line, 0, MIN(g_utf8_strlen(line, -1), CONTROL_COLUMNS))));
+    return lines->len <= MOST_CONTROL_LINES ||
+           fail(error, FANFOLD_BAD_DATA, "DD SYSIN has more than the limit of 10,000 lines");
 }
 
 /* Appends the operands at `text`, which end at a blank outside apostrophes. */
@@ -71,9 +85,9 @@ GPtrArray *utility_begin(struct run *run, const char *heading)
         }
     }
 
-    g_autoptr(GPtrArray) lines =
-        inlet_lines(run, step_dd(run->step, "SYSIN"), CONTROL_COLUMNS, &error);
-    if (!lines) {
+    g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
+    if (!inlet_read(run, step_dd(run->step, "SYSIN"), INLET_TEXT,
+                    &(struct input_sink){.record = add_line}, lines, &error)) {
         run_fail(run, error);
         return NULL;
     }

@@ -4,7 +4,6 @@
 #include "spool/jcl/run/running.h"
 
 #define UTILITY_FAILED 12
-#define CONTROL_COLUMNS 71
 
 void run_iebgener(struct run *run);
 void run_iebedit(struct run *run);
