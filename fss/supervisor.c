@@ -5,6 +5,7 @@
 #include "fss/fsa/fsa.h"
 #include "fss/loader.h"
 #include "fss/trace.h"
+#include "lib/fields.h"
 #include "lib/fsi-wire.h"
 #include "lib/io.h"
 
@@ -121,10 +122,8 @@ static enum fsi_order_id order_in(const struct message *message)
     if (!message_is(message, "order"))
         return 0;
 
-    struct fanfold_pool *pool = fanfold_pool_new();
-    enum fsi_order_id id = fsi_wire_order(message, pool)->id;
-    fanfold_pool_unref(pool);
-    return id;
+    g_autoptr(FanfoldPool) pool = fanfold_pool_new();
+    return fsi_wire_order(message, pool)->id;
 }
 
 static void tell_for_fss(struct link *link, enum fsi_function function)

@@ -69,7 +69,7 @@ static bool is_traced(enum fsi_function function)
     return selected & fsi_wire_trace_bit(function);
 }
 
-const char *trace_result_name(enum fanfold_result result)
+static const char *result_name(enum fanfold_result result)
 {
     return result < G_N_ELEMENTS(result_names) ? result_names[result] : "FAILED";
 }
@@ -169,6 +169,6 @@ void trace_return(uint32_t fsa, enum fsi_function function, enum fanfold_result 
     if (is_traced(function)) {
         g_autofree char *fields = describe(message);
 
-        trace_text(fsa, function, "return %s%s", trace_result_name(result), fields);
+        trace_text(fsa, function, "return %s%s", result_name(result), fields);
     }
 }

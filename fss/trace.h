@@ -15,4 +15,3 @@ void trace_return(uint32_t fsa, enum fsi_function function, enum fanfold_result 
 
 void trace_text(uint32_t fsa, enum fsi_function function, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
-const char *trace_result_name(enum fanfold_result result);

@@ -1,85 +1,74 @@
 /* The structs of fsi.h as fields of a message. One table for each serves both directions. */
 #include "lib/fsi-wire.h"
 
+#include "lib/fields.h"
+
 #include <string.h>
-
-enum member_kind {
-    MEMBER_TEXT,
-    MEMBER_FLAG,
-    MEMBER_32,
-    MEMBER_64,
-    MEMBER_ATTRS
-};
-
-struct member {
-    const char *name; /* NULL ends a table */
-    enum member_kind kind;
-    size_t offset;
-};
 
 /* clang-format off */
 #define KIND_OF(value) _Generic((value),                                                           \
-    const char *: MEMBER_TEXT, bool: MEMBER_FLAG, uint32_t: MEMBER_32, uint64_t: MEMBER_64,        \
-    int64_t: MEMBER_64, const struct fanfold_attrs *: MEMBER_ATTRS)
-#define MEMBER(type, name)                                                                         \
+    const char *: MEMBER_TEXT, bool: MEMBER_FLAG, uint32_t: MEMBER_COUNT, uint64_t: MEMBER_NUMBER,        \
+    int64_t: MEMBER_NUMBER, const struct fanfold_attrs *: MEMBER_ATTRS)
+#define FIELD(type, name)                                                                         \
     {#type "." #name, KIND_OF(((struct fsi_##type *)NULL)->name), offsetof(struct fsi_##type, name)}
 
 static const struct member start_members[] = {
-    MEMBER(start, id), MEMBER(start, device), MEMBER(start, driver), MEMBER(start, parameters),
-    MEMBER(start, spacing), MEMBER(start, checkpoint_mode), MEMBER(start, checkpoint_interval),
-    MEMBER(start, npro_seconds), {0},
+    FIELD(start, id), FIELD(start, device), FIELD(start, driver), FIELD(start, parameters),
+    FIELD(start, spacing), FIELD(start, checkpoint_mode), FIELD(start, checkpoint_interval),
+    FIELD(start, npro_seconds), {0},
 };
 
-static const struct member order_members[] = {MEMBER(order, id), MEMBER(order, stop), {0}};
+static const struct member order_members[] = {FIELD(order, id), FIELD(order, stop), {0}};
 
 static const struct member set_members[] = {
-    MEMBER(set, flags), MEMBER(set, npro_seconds), MEMBER(set, control), {0},
+    FIELD(set, flags), FIELD(set, npro_seconds), FIELD(set, control), {0},
 };
 
 static const struct member synch_members[] = {
-    MEMBER(synch, to), MEMBER(synch, move), MEMBER(synch, device), MEMBER(synch, copies),
-    MEMBER(synch, interrupt), MEMBER(synch, flags), MEMBER(synch, pages),
-    MEMBER(synch, checkpoint_interval), MEMBER(synch, copy_count), MEMBER(synch, message), {0},
+    FIELD(synch, to), FIELD(synch, move), FIELD(synch, device), FIELD(synch, copies),
+    FIELD(synch, interrupt), FIELD(synch, flags), FIELD(synch, pages),
+    FIELD(synch, checkpoint_interval), FIELD(synch, copy_count), FIELD(synch, message), {0},
 };
 
 static const struct member intervention_members[] = {
-    MEMBER(intervention, required), MEMBER(intervention, update), MEMBER(intervention, forms),
-    MEMBER(intervention, flash), MEMBER(intervention, burster), MEMBER(intervention, stacker), {0},
+    FIELD(intervention, required), FIELD(intervention, update), FIELD(intervention, forms),
+    FIELD(intervention, flash), FIELD(intervention, burster), FIELD(intervention, stacker), {0},
 };
 
 static const struct member response_members[] = {
-    MEMBER(response, device), MEMBER(response, flags), MEMBER(response, code),
-    MEMBER(response, copy), MEMBER(response, page), MEMBER(response, record),
-    MEMBER(response, dataset), MEMBER(response, pages_in_path), MEMBER(response, reason), {0},
+    FIELD(response, device), FIELD(response, flags), FIELD(response, code),
+    FIELD(response, copy), FIELD(response, page), FIELD(response, record),
+    FIELD(response, dataset), FIELD(response, pages_in_path), FIELD(response, reason), {0},
 };
 
 static const struct member checkpoint_members[] = {
-    MEMBER(checkpoint, record_id), MEMBER(checkpoint, copies), MEMBER(checkpoint, transmissions),
-    MEMBER(checkpoint, records), MEMBER(checkpoint, pages), MEMBER(checkpoint, device),
-    MEMBER(checkpoint, product), {0},
+    FIELD(checkpoint, record_id), FIELD(checkpoint, copies), FIELD(checkpoint, transmissions),
+    FIELD(checkpoint, records), FIELD(checkpoint, pages), FIELD(checkpoint, device),
+    FIELD(checkpoint, product), FIELD(checkpoint, pages_printed),
+    FIELD(checkpoint, sheets_printed), {0},
 };
 
 static const struct member separator_members[] = {
-    MEMBER(separator_data, job_name), MEMBER(separator_data, job_id),
-    MEMBER(separator_data, device), MEMBER(separator_data, group),
-    MEMBER(separator_data, destination), MEMBER(separator_data, room),
-    MEMBER(separator_data, programmer), MEMBER(separator_data, proc_step),
-    MEMBER(separator_data, step), MEMBER(separator_data, ddname),
-    MEMBER(separator_data, sysout_class), MEMBER(separator_data, owner),
-    MEMBER(separator_data, dsname), MEMBER(separator_data, system),
-    MEMBER(separator_data, priority), MEMBER(separator_data, segment),
-    MEMBER(separator_data, submitted), MEMBER(separator_data, continued), {0},
+    FIELD(separator_data, job_name), FIELD(separator_data, job_id),
+    FIELD(separator_data, device), FIELD(separator_data, group),
+    FIELD(separator_data, destination), FIELD(separator_data, room),
+    FIELD(separator_data, programmer), FIELD(separator_data, proc_step),
+    FIELD(separator_data, step), FIELD(separator_data, ddname),
+    FIELD(separator_data, sysout_class), FIELD(separator_data, owner),
+    FIELD(separator_data, dsname), FIELD(separator_data, system),
+    FIELD(separator_data, priority), FIELD(separator_data, segment),
+    FIELD(separator_data, submitted), FIELD(separator_data, continued), {0},
 };
 
-static const struct member dataset_members[] = {
-    MEMBER(dataset, id), MEMBER(dataset, flags), MEMBER(dataset, group_flags),
-    MEMBER(dataset, group_token), MEMBER(dataset, attrs), MEMBER(dataset, attrs_error),
-    MEMBER(dataset, records), MEMBER(dataset, bytes), {0},
+static const struct member getds_members[] = {
+    FIELD(dataset, id), FIELD(dataset, flags), FIELD(dataset, group_flags),
+    FIELD(dataset, group_token), FIELD(dataset, attrs), FIELD(dataset, attrs_error),
+    FIELD(dataset, records), FIELD(dataset, bytes), {0},
 };
 
 static const struct member release_members[] = {
-    MEMBER(release, flags), MEMBER(release, reason), MEMBER(release, copies),
-    MEMBER(release, records), MEMBER(release, pages), MEMBER(release, sheets), {0},
+    FIELD(release, flags), FIELD(release, reason), FIELD(release, copies),
+    FIELD(release, records), FIELD(release, pages), FIELD(release, sheets), {0},
 };
 /* clang-format on */
 
@@ -119,72 +108,10 @@ uint32_t fsi_wire_trace_bit(enum fsi_function function)
     return 1U << (function % 32);
 }
 
-static void put_members(struct message *message, const struct member *members, const void *whole)
+static void put_part(struct message *message, const struct member *members, const void *part)
 {
-    for (const struct member *member = members; whole && member->name; member++) {
-        const void *at = (const char *)whole + member->offset;
-
-        switch (member->kind) {
-        case MEMBER_TEXT:
-            message_add_text(message, member->name, *(const char *const *)at);
-            break;
-        case MEMBER_FLAG:
-            message_add_number(message, member->name, *(const bool *)at);
-            break;
-        case MEMBER_32:
-            message_add_number(message, member->name, *(const uint32_t *)at);
-            break;
-        case MEMBER_64:
-            message_add_number(message, member->name, *(const int64_t *)at);
-            break;
-        case MEMBER_ATTRS:
-            message_add_attrs(message, member->name, *(const struct fanfold_attrs *const *)at);
-            break;
-        }
-    }
-}
-
-static void free_attrs(void *attrs)
-{
-    fanfold_attrs_free(attrs);
-}
-
-static void get_member(const struct message *message, const struct member *member, void *at,
-                       struct fanfold_pool *pool)
-{
-    const char *text;
-    struct fanfold_attrs *attrs;
-
-    switch (member->kind) {
-    case MEMBER_TEXT:
-        text = message_text(message, member->name);
-        *(const char **)at = text ? fanfold_pool_copy(pool, text, strlen(text)) : NULL;
-        break;
-    case MEMBER_FLAG:
-        *(bool *)at = message_number(message, member->name, 0) != 0;
-        break;
-    case MEMBER_32:
-        *(uint32_t *)at = message_number(message, member->name, 0);
-        break;
-    case MEMBER_64:
-        *(int64_t *)at = message_number(message, member->name, 0);
-        break;
-    case MEMBER_ATTRS:
-        attrs = message_plain_attrs(message, member->name);
-        fanfold_pool_on_free(pool, free_attrs, attrs);
-        *(const struct fanfold_attrs **)at = attrs;
-        break;
-    }
-}
-
-static void *get_members(const struct message *message, const struct member *members, size_t size,
-                         struct fanfold_pool *pool)
-{
-    char *whole = memset(fanfold_pool_alloc(pool, size), 0, size);
-
-    for (const struct member *member = members; member->name; member++)
-        get_member(message, member, whole + member->offset, pool);
-    return whole;
+    if (part)
+        fields_put(message, members, part);
 }
 
 /* For a struct that may be absent. Its first member is a number, and numbers are always sent. */
@@ -196,55 +123,55 @@ static bool has_members(const struct message *message, const struct member *memb
 static void *get_part(const struct message *message, const struct member *members, size_t size,
                       struct fanfold_pool *pool)
 {
-    return has_members(message, members) ? get_members(message, members, size, pool) : NULL;
+    return has_members(message, members) ? fields_get(message, members, size, pool) : NULL;
 }
 
 void fsi_wire_put_start(struct message *message, const struct fsi_start *start)
 {
-    put_members(message, start_members, start);
+    fields_put(message, start_members, start);
 }
 
 void fsi_wire_put_order(struct message *message, const struct fsi_order *order)
 {
-    put_members(message, order_members, order);
-    put_members(message, set_members, order->set);
-    put_members(message, synch_members, order->synch);
-    put_members(message, intervention_members, order->intervention);
+    fields_put(message, order_members, order);
+    put_part(message, set_members, order->set);
+    put_part(message, synch_members, order->synch);
+    put_part(message, intervention_members, order->intervention);
 }
 
 void fsi_wire_put_response(struct message *message, const struct fsi_response *response)
 {
-    put_members(message, response_members, response);
+    fields_put(message, response_members, response);
 }
 
 void fsi_wire_put_dataset(struct message *message, const struct fsi_dataset *dataset)
 {
-    put_members(message, dataset_members, dataset);
-    put_members(message, separator_members, dataset->separator);
+    fields_put(message, getds_members, dataset);
+    put_part(message, separator_members, dataset->separator);
     if (dataset->checkpoint)
         fsi_wire_put_checkpoint(message, dataset->checkpoint);
 }
 
 void fsi_wire_put_checkpoint(struct message *message, const struct fsi_checkpoint *checkpoint)
 {
-    put_members(message, checkpoint_members, checkpoint);
+    fields_put(message, checkpoint_members, checkpoint);
     if (checkpoint->data_size > 0)
         message_add_bytes(message, CHECKPOINT_DATA, checkpoint->data, checkpoint->data_size);
 }
 
 void fsi_wire_put_release(struct message *message, const struct fsi_release *release)
 {
-    put_members(message, release_members, release);
+    fields_put(message, release_members, release);
 }
 
 struct fsi_start *fsi_wire_start(const struct message *message, struct fanfold_pool *pool)
 {
-    return get_members(message, start_members, sizeof(struct fsi_start), pool);
+    return fields_get(message, start_members, sizeof(struct fsi_start), pool);
 }
 
 struct fsi_order *fsi_wire_order(const struct message *message, struct fanfold_pool *pool)
 {
-    struct fsi_order *order = get_members(message, order_members, sizeof *order, pool);
+    struct fsi_order *order = fields_get(message, order_members, sizeof *order, pool);
 
     if (has_members(message, start_members))
         order->id = FSI_ORDER_START_FSA;
@@ -257,7 +184,7 @@ struct fsi_order *fsi_wire_order(const struct message *message, struct fanfold_p
 
 struct fsi_response *fsi_wire_response(const struct message *message, struct fanfold_pool *pool)
 {
-    struct fsi_response *response = get_members(message, response_members, sizeof *response, pool);
+    struct fsi_response *response = fields_get(message, response_members, sizeof *response, pool);
 
     response->size = sizeof *response;
     return response;
@@ -266,7 +193,7 @@ struct fsi_response *fsi_wire_response(const struct message *message, struct fan
 static struct fsi_separator_data *get_separator(const struct message *message,
                                                 struct fanfold_pool *pool)
 {
-    struct fsi_separator_data *data = get_members(message, separator_members, sizeof *data, pool);
+    struct fsi_separator_data *data = fields_get(message, separator_members, sizeof *data, pool);
 
     for (const struct member *member = separator_members; member->name; member++) {
         void *at = (char *)data + member->offset;
@@ -279,7 +206,7 @@ static struct fsi_separator_data *get_separator(const struct message *message,
 
 struct fsi_dataset *fsi_wire_dataset(const struct message *message, struct fanfold_pool *pool)
 {
-    struct fsi_dataset *dataset = get_members(message, dataset_members, sizeof *dataset, pool);
+    struct fsi_dataset *dataset = fields_get(message, getds_members, sizeof *dataset, pool);
 
     dataset->separator = get_separator(message, pool);
     if (has_members(message, checkpoint_members))
@@ -290,7 +217,7 @@ struct fsi_dataset *fsi_wire_dataset(const struct message *message, struct fanfo
 struct fsi_checkpoint *fsi_wire_checkpoint(const struct message *message, struct fanfold_pool *pool)
 {
     struct fsi_checkpoint *checkpoint =
-        get_members(message, checkpoint_members, sizeof *checkpoint, pool);
+        fields_get(message, checkpoint_members, sizeof *checkpoint, pool);
     size_t size = 0;
     const void *data = message_bytes(message, CHECKPOINT_DATA, &size);
 
@@ -304,7 +231,7 @@ struct fsi_checkpoint *fsi_wire_checkpoint(const struct message *message, struct
 
 struct fsi_release *fsi_wire_release(const struct message *message, struct fanfold_pool *pool)
 {
-    struct fsi_release *release = get_members(message, release_members, sizeof *release, pool);
+    struct fsi_release *release = fields_get(message, release_members, sizeof *release, pool);
 
     release->size = sizeof *release;
     return release;

@@ -35,14 +35,15 @@ def survive(jes):
         return jes.finish()
 
 
-@pytest.mark.parametrize("finds", ["NO", "YES"])
-@pytest.mark.parametrize("acted", [False, True])
-def test_a_crash_at_every_request_leaves_each_page_once(tmp_path, finds, acted):
+@pytest.mark.parametrize("mode, finds, acted", [
+    (j.BY_PAGES, "NO", True), (j.BY_PAGES, "YES", True), (j.NEVER, "NO", True),
+    (j.BY_PAGES, "YES", False)])
+def test_a_crash_at_every_request_leaves_each_page_once(tmp_path, mode, finds, acted):
     wanted = ["START", *span("A", 1, 5) * 2, "B-1", *span("C", 1, 4), "END", *span("D", 1, 2)]
     for number in range(1, 100):
         (tmp_path / str(number)).mkdir()
         for jes in j.running(tmp_path / str(number)):
-            jes.start(interval=4, BUFFER=2, PAPERPATH=2, FINDS=finds)
+            jes.start(mode=mode, interval=4, BUFFER=2, PAPERPATH=2, FINDS=finds)
             crash_at(jes, number, acted)
             jes.submit(jes.dataset(listing(5, "A"), COPIES=2), "", listing(1, "B"), listing(4, "C"),
                        separators=True)
@@ -88,13 +89,13 @@ def test_checkpoints_by_seconds(jes):
     jes.until(lambda: jes.all("chkpt", **{"checkpoint.pages": 4}))
 
 
-def test_with_no_checkpoints_a_group_is_released_whole(jes):
+def test_with_checkpoints_off_only_the_end_of_a_group_has_any(jes):
     jes.start(mode=j.NEVER, MANUAL="YES").submit(listing(2, "A"), listing(2, "B"))
     jes.feed(3)
     assert not jes.all("relds")
     jes.restart()
     assert jes.finish() == span("A", 1, 2) + span("B", 1, 2)
-    assert not jes.all("chkpt")
+    assert [(m["dataset"], m["checkpoint.pages"]) for m in jes.all("chkpt")] == [(2, 2), (1, 2)]
 
 
 def test_a_reposition_is_on_disk_before_another_page_prints(jes):

@@ -1,5 +1,6 @@
 """An FSS that crashes or hangs, and a server that is told to stop."""
 
+import fcntl
 import os
 import pathlib
 import resource
@@ -61,6 +62,26 @@ def test_fss_that_answers_nothing_is_restarted(serve):
     server.wait_for_log("$HASP702 PRT1 DID NOT ANSWER QUERY")
 
 
+def test_fsa_that_does_not_connect_in_time_is_restarted(serve):
+    server = serve(FAST + ",START=NO\nFSS(PRT1) CONNTIME=1")
+    folder = os.open(server.spool / "printers" / "PRT1", os.O_RDONLY)
+    fcntl.flock(folder, fcntl.LOCK_EX)  # as the FSA of an earlier server would
+    server.console("$S PRT1")
+    server.wait_for_log("ENDED: PRT1 did not answer START FSA in 1 seconds")
+    os.close(folder)
+    assert printed(server, submit(server, 1)) == [labels(1, 1)]
+
+
+def test_order_that_is_not_answered_in_time_restarts_the_fss(serve):
+    server = serve(f"PRT1 DRIVER={FRAIL},LOG=pages,SEP=NO,START=NO\nFSS(PRT1) ORDERTIME=1")
+    os.mkfifo(server.folder / "pages")  # opening it waits for a reader
+    server.console("$S PRT1")
+    server.wait_for_log("ENDED: PRT1 did not answer START DEVICE in 1 seconds")
+    (server.folder / "pages").unlink()
+    server.wait_for_purge(submit(server, 1, "--jobname", "GOOD"))
+    assert pages_of(server)[-1] == "GOOD 1"
+
+
 def test_device_that_cannot_start_drains_and_says_why(serve):
     server = serve(f"PRT1 DRIVER={FRAIL},LOG=missing/pages,SEP=NO,PASSWORD=sesame")
     server.wait_for_state("DRAINED")
@@ -73,7 +94,7 @@ def test_device_that_cannot_start_drains_and_says_why(serve):
 
 
 def test_fsa_that_ends_itself(serve):
-    server = serve(f"PRT1 DRIVER={PUPPET},START=NO")
+    server = serve(f"PRT1 DRIVER={PUPPET},START=NO,TRACE=(ORDER)")
     job = submit(server, 1)
     server.console("$S PRT1")
     server.wait_for_state("INACTIVE")
@@ -87,6 +108,7 @@ def test_fsa_that_ends_itself(serve):
     server.console(f"$T PRT1,DRILL='SEND {SEND_TERMINATE}'")
     server.wait_for_log("$HASP097 PRT1 IS DRAINED")
     assert "$HASP185 PRT1 TERMINATED" in server.log() and server.log().count("$HASP150") == 2
+    assert "STOP FSA stop=ORDSSAB+ORDSSDU" in server.log()
     assert "HOLD=NONE" in server.console(f"$DO {job},BUSY=NO")
 
 
@@ -126,7 +148,8 @@ def test_sigterm_checkpoints_at_the_page_reached(serve):
     assert server.stop() == 0
     assert not pathlib.Path(f"/proc/{fss}").exists() and not server.pdfs()
     server.configure(FAST)
-    assert printed(server.start(), job) == [labels(1, LONG)]
+    server.start().console("$S PRT1")
+    assert printed(server, job) == [labels(1, LONG)]
     assert [each["pages"] for each in accounting(server)] == [page, LONG - page]
 
 

@@ -67,8 +67,9 @@ def test_the_wide_form_is_turned_into_the_printable_area_of_the_loaded_paper(a4_
 
 
 def test_a_form_chooses_media_tray_and_bin(a4_printer, serve):
-    server = serve(f"PRT1 DRIVER=IPP,CLASS=A,SEP=NO,URI={a4_printer.uri}")
-    for options in ["--intray", "2", "--outbin", "3", "--duplex", "tumble"], ["--media", "letter"]:
+    server = serve(f"PRT1 DRIVER=IPP,CLASS=A,SEP=NO,URI={a4_printer.uri}\n"
+                   "FORM(BIG) INTRAY=2,OUTBIN=3\nFORM(US) MEDIA=LETTER")
+    for options in ["--forms", "BIG", "--duplex", "tumble"], ["--forms", "US"]:
         server.wait_for_purge(server.submit(*options, input=listing(2)))
     first, second = a4_printer.attributes(1), a4_printer.attributes(2)
     assert "media-source=tray-2" in first["IPP_MEDIA_COL"]

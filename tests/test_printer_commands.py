@@ -1,8 +1,12 @@
 """Printer commands, judged by the pages that come out."""
 
-import pytest
+import json
+import subprocess
 
-from harness import listing, pdf, wait_for
+import pytest
+from PIL import Image
+
+from harness import FANFOLD, listing, pdf, wait_for
 from harness.operating import (FAST, LONG, SLOW, accounting, halt_past, labels, order_printed,
                                pass_page, printed, refusal, submit)
 
@@ -35,6 +39,128 @@ def test_spacing_stops_at_the_ends_of_the_data_set(serve):
     server.console("$F PRT1,D")
     server.console("$S PRT1")
     assert printed(server, job) == [labels(1, first) + labels(1, second) + labels(1, third)]
+
+
+def test_moves_that_count_from_checkpoints(serve):
+    server = serve(SLOW + ",CKPTPAGE=100")
+    job = submit(server, LONG)
+    page = halt_past(server, 2)
+    wait_for(lambda: "INPATH" not in server.console("$D PRT1"), server.log)
+
+    def lands(command):
+        server.console(command)
+        return server.printer()["page"]
+
+    # A halted printer checkpoints where it stands, and again after each move.
+    assert lands("$F PRT1,N") == page + 100
+    assert lands("$F PRT1,C,7") == page + 107
+    assert lands("$B PRT1,C,9") == page + 98
+    server.console("$T PRT1,CKPTMODE=SEC,CKPTSEC=5")
+    assert lands("$F PRT1,N,3") == page + 101
+    server.console("$T PRT1,CKPTMODE=NONE")
+    assert lands("$F PRT1,N") == LONG
+    assert lands("$B PRT1,D") is None
+    assert lands("$F PRT1,G") == LONG
+    server.console("$S PRT1")
+    assert printed(server, job) == [labels(1, page)]
+
+
+def test_checkpoints_by_seconds(serve):
+    server = serve(SLOW + ",CKPTMODE=SEC,CKPTSEC=1,CKPTPAGE=30000,TRACE=(CHKPT)")
+    submit(server, LONG)
+    server.wait_for_log("CHKPT call", 2)
+    assert "CHKFCWRT" not in server.log(), "these are not the ones at the end of the group"
+
+
+@pytest.mark.parametrize("preselect, selected", [("YES", 2), ("NO", 1)])
+def test_preselection(serve, preselect, selected):
+    server = serve(FAST + f",PAPERPATH=9,NPRO=0,START=NO,TRACE=(GETDS),PRESELCT={preselect}")
+    jobs = submit(server, 2), submit(server, 2)
+    server.console("$S PRT1")
+    server.wait_for_log("GETDS return PENDING")
+    assert server.console("$DO JQ").count("BUSY=PRT1") == selected
+    server.console("$T PRT1,NPRO=1")
+    assert [printed(server, job) for job in jobs] == [[labels(1, 2)]] * 2
+
+
+def bars(path):
+    """For each page, how many bars its top edge has."""
+    def count(page):
+        edge = pdf.image(path, page, dpi=24).convert("L").crop((0, 1, 200, 2)).getdata()
+        return len("".join("#" if shade < 100 else " " for shade in edge).split())
+
+    return [count(page) for page in range(1, pdf.page_count(path) + 1)]
+
+
+def test_copy_marks_and_form_marks(serve, tmp_path):
+    server = serve("PRT1 DRIVER=3800,OUTDIR={outdir},SEP=NO")
+    (tmp_path / "one").write_text(listing(1))
+    # The count of bars goes round from 1 to 3, and on from one job to the next.
+    for settings, copies, wanted in [
+        ("COPYMARK=CONSTANT", 1, [1, 1]), ("COPYMARK=DATASET", 2, [1, 1, 2, 2]),
+        ("COPYMARK=JOB", 1, [3, 3]), ("COPYMARK=COPY", 2, [1, 2, 3, 1]),
+        ("COPYMARK=NONE,MARK=YES,SEP=YES", 1, [0, 0, 0, 1]),
+    ]:
+        server.console(f"$T PRT1,{settings}")
+        job = server.submit("--copies", copies, tmp_path / "one", tmp_path / "one")
+        assert bars(server.wait_for_pdf(job)) == wanted, settings
+
+
+def test_reload_reads_an_overlay_again(serve, tmp_path):
+    Image.new("L", (8, 8), 200).save(tmp_path / "tint.png")
+    server = serve(SLOW + f"\nPRINTDEF RESOURCES=({tmp_path})")
+    job = submit(server, LONG, "--overlay", "TINT")
+    first = halt_past(server, 1)
+    Image.new("L", (8, 8), 100).save(tmp_path / "tint.png")
+    server.console("*R,PRT1,L")
+    server.console("$S PRT1")
+    halt_past(server, first + 1)
+    server.console("$C PRT1")
+    path = server.wait_for_pdf(job)
+    assert [pdf.image(path, page, dpi=10).getpixel((70, 50))[0] for page in (first, first + 1)] == [
+        pytest.approx(200, abs=5), pytest.approx(100, abs=5)]
+
+
+def test_jes3_forms_for_a_printer(serve):
+    server = serve(SLOW + ",START=NO,CLASS=B")
+    job = submit(server, LONG)
+    assert "CLASS=A" in server.console("*S,PRT1,WC=A")
+    assert "NPRO=7" in server.console("*RESTART PRT1,NPRO=7")
+    assert "STATUS=DRAINED" in server.console("*I,D")
+    server.console("*X,WTR,OUT=PRT1")
+    pass_page(server, 2)
+    server.console("*R,PRT1,HOLD")
+    page = server.printer()["page"]
+    for command, there in ("R=+20P", page + 20), ("R=-5", page + 15), ("G", None):
+        server.console(f"*R,PRT1,{command}")
+        assert server.printer()["page"] == there, command
+    for command, done in ("", "BACKSPACED"), (",N", "FWD-SPACED"), (",RSCD", "INTERRUPTED"):
+        assert done in server.console(f"*R,PRT1{command}")
+    for times, (command, done) in enumerate([("*R,PRT1,J", "RESTARTED"), ("*C,PRT1,J", "DELETED")]):
+        server.console("*S,PRT1")
+        server.wait_for_log("$HASP150", times + 2)
+        assert done in server.console(command)
+    server.wait_for_purge(job)
+    server.console("*C,PRT1")
+    server.wait_for_state("DRAINED")
+
+
+def test_events_tell_of_changed_jobs_and_the_end_of_data(serve):
+    server = serve(FAST + ",START=NO")
+    good, bad = submit(server, 1), submit(server, 1, "--fcb", "NONE1")
+    with subprocess.Popen([FANFOLD, "events", "--spool", server.spool], text=True,
+                          stdout=subprocess.PIPE, stderr=subprocess.PIPE) as listener:
+        try:
+            assert "listening" in listener.stderr.readline()
+            assert "CLASS=C,PRIORITY=3" in server.console(f"$T {bad},CLASS=c,P=3")
+            server.console("$S PRT1")
+            events = (json.loads(line) for line in listener.stdout)
+            wanted = ((each["event"], each["job"]) for each in events
+                      if each["event"].startswith(("job_changed", "end_of_data")))
+            assert {next(wanted) for _ in range(3)} == {
+                ("job_changed", bad), ("end_of_data_ok", good), ("end_of_data_error", bad)}
+        finally:
+            listener.kill()
 
 
 def test_cancel_purges_the_whole_group_even_if_kept(serve, tmp_path):

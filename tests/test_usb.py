@@ -123,7 +123,7 @@ def test_a_refused_and_a_broken_connection_are_tried_again(peers, serve):
     wait_for_trouble(server, "Connection refused")
     sink.start()
     server.wait_for_purge(job)
-    assert (sink.jobs, len(sink.broken)) == ([as_text(5)], 1)
+    assert (sink.jobs, len(sink.broken)) == ([b"\r\f" + as_text(5)], 1)
 
 
 def test_a_port_that_takes_nothing_is_not_responding_and_loses_nothing(sink, serve):
@@ -184,10 +184,10 @@ def test_paper_out_a_partial_write_and_a_stall_lose_and_repeat_nothing(peers, se
 
 
 @pytest.mark.parametrize("fault", ["unplug", "kill"])
-def test_only_the_job_under_way_is_repeated(peers, serve, fault):
+def test_only_the_pages_since_the_checkpoint_are_repeated(peers, serve, fault):
     taken = len(as_text(4)) + len(as_text(1)) + 10
     printer = peers.usb().command(f"until {taken}")
-    server = serve(config(printer.URI, ",JOBPAGES=4"), env=printer.env)
+    server = serve(config(printer.URI, ",CKPTPAGE=4"), env=printer.env)
     job = server.submit(input=listing(10))
     wait_for(lambda: len(printer.data()) == taken, server.log)
     if fault == "unplug":
@@ -200,6 +200,20 @@ def test_only_the_job_under_way_is_repeated(peers, serve, fault):
         server.start()
     server.wait_for_purge(job)
     assert labels_in(printer.data()) == pages(1, 6) + pages(5, 10)
+    assert printer.data()[taken:].startswith(b"\r\f\rPAGE-5"), "the broken page is ejected"
+    assert printer.data().count(b"\f") == 12
+
+
+def test_after_a_crash_no_job_runs_into_the_remains_of_another(peers, serve):
+    printer = peers.usb("POSTSCRIPT").command("until 500")
+    server = serve(config(printer.URI), env=printer.env)
+    job = server.submit(input=listing(2))
+    wait_for(lambda: len(printer.data()) == 500, server.log)
+    server.kill()
+    printer.command("unplug").command("until -1").command("plug")
+    server.start().wait_for_purge(job)
+    server.wait_for_purge(server.submit(input=listing(1)))
+    assert printer.data()[500:].startswith(b"%!PS") and printer.events().count("soft reset") == 1
 
 
 def test_a_text_printer_is_backspaced_from_the_page_that_it_has_reached(peers, serve):

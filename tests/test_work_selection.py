@@ -112,6 +112,38 @@ def test_purge_and_cancel_take_only_what_is_named(serve):
     refusal(server, "$DJQ")
 
 
+def test_jes3_forms_for_jobs_and_output(serve):
+    server = serve(STOPPED)
+    number = int(named(server, "ONE")[3:])
+    other = named(server, "TWO")
+    for command, reply in [
+        ("*F,J={},H", "HOLD=JOB"), ("*I,J={}", "JOB(ONE) STATUS=OUTPUT"),
+        ("*MODIFY,J={},R", "HOLD=NONE"), ("*F,U,J={},F=INVC", "FORMS=INVC"),
+        ("*I,U,J={}", "FORMS=INVC"), ("*I,U", "OUTPUT(TWO)"), ("*F,U,J={},CANCEL", "CANCELLED"),
+    ]:
+        assert reply in server.console(command.format(number)), command
+    assert [job["id"] for job in server.status()["jobs"]] == [other]
+
+
+def test_a_jobs_class_and_priority_change(serve):
+    server = serve(STOPPED)
+    job = named(server, "ONE")
+    server.console(f"$T {job},CLASS=c,PRIORITY=15")
+    server.kill()
+    assert "CLASS=C,PRIORITY=15" in server.start().console(f"$D {job}")
+    assert "15" in refusal(server, f"$T {job},P=16")
+    assert "expected $T Jn" in refusal(server, f"$T {job}")
+
+
+def test_accounting_records_go_by_age(serve):
+    server = serve(FAST)
+    assert order_printed(server, named(server, "OLD")) == [("OLD", "PRT1")]
+    server.stop()
+    server.configure(FAST + "\nRETAIN ACCOUNTING=1S")
+    server.start()
+    wait_for(lambda: order_printed(server) == [], server.log)
+
+
 def test_purge_by_age(serve):
     server = serve(STOPPED + "\nRETAIN(T) OUTPUT=1S\nRETAIN OUTPUT=7D,SYSLOG=1S")
     kept, brief = named(server, "KEPT"), named(server, "BRIEF", "--class", "T")

@@ -9,47 +9,31 @@
 static enum fanfold_result open_device(struct fanfold_printer *printer, void **folder)
 {
     *folder = (void *)fanfold_attrs_get(printer->parameters, "OUTDIR");
-    return access(*folder, W_OK) == 0 ? FANFOLD_OK
-                                      : fanfold_fail(FANFOLD_IO, "%s: %m", (char *)*folder);
+    return FANFOLD_OK;
 }
 
-static char *name(char path[PATH_MAX], const char *folder, const struct fanfold_group *group)
-{
-    snprintf(path, PATH_MAX, "%s/%s.%s.txt", folder, group->job->job_id, group->token);
-    return path;
-}
-
-/* A group starts empty, and after a crash goes back to the length that `save` noted. */
-static enum fanfold_result begin_group(void *folder, struct fanfold_group *group, uint64_t *pages)
+static FILE *open_file(const char *folder, const struct fanfold_group *group, const char *mode)
 {
     char path[PATH_MAX];
-    FILE *file = fopen(name(path, folder, group), "we");
 
-    return file && fclose(file) == 0 ? FANFOLD_OK : fanfold_fail(FANFOLD_IO, "%s: %m", path);
+    snprintf(path, sizeof path, "%s/%s.%s.txt", folder, group->job->job_id, group->token);
+    return fopen(path, mode);
 }
 
-static enum fanfold_result restore(void *folder, struct fanfold_group *group, const void *state,
-                                   size_t size, uint64_t *pages)
+static enum fanfold_result close_file(const char *folder, FILE *file, bool written)
 {
-    char path[PATH_MAX];
-    long length;
+    bool closed = file && (ferror(file) | fclose(file)) == 0;
 
-    memcpy(&length, state, sizeof length);
-    if (access(name(path, folder, group), F_OK) < 0)
-        return FANFOLD_NOT_FOUND;
-    return truncate(path, length) == 0 ? FANFOLD_OK : fanfold_fail(FANFOLD_IO, "%s: %m", path);
+    return closed && written ? FANFOLD_OK : fanfold_fail(FANFOLD_IO, "%s: %m", folder);
 }
 
 static enum fanfold_result put_page(void *folder, const struct fanfold_page *page,
                                     const struct fanfold_place *place)
 {
-    char path[PATH_MAX];
-    FILE *file = fopen(name(path, folder, place->group), "ae");
+    FILE *file = open_file(folder, place->group, place->sequence == 1 ? "we" : "ae");
     int line = 1, column = 1;
 
-    if (!file)
-        return fanfold_fail(FANFOLD_IO, "%s: %m", path);
-    for (const struct fanfold_item *item = page->items; item; item = item->next) {
+    for (const struct fanfold_item *item = page->items; file && item; item = item->next) {
         if (item->kind != FANFOLD_ITEM_TEXT || item->line == 0)
             continue;
         for (; line < item->line; line++, column = 1)
@@ -63,34 +47,37 @@ static enum fanfold_result put_page(void *folder, const struct fanfold_page *pag
         for (uint32_t i = 0; i < item->length; i++)
             column += (item->text[i] & 0xc0) != 0x80; /* characters, not bytes */
     }
-    fputs("\n\f", file);
-    return (ferror(file) | fclose(file)) == 0 ? FANFOLD_OK
-                                              : fanfold_fail(FANFOLD_IO, "%s: %m", path);
+    return close_file(folder, file, file && fputs("\n\f", file) >= 0);
 }
 
-/* With no `status`, this is where pages are made safe. */
+/* With no `status`, this is where pages are made safe. After a crash, the file is cut back. */
 static enum fanfold_result save(void *folder, struct fanfold_group *group, uint64_t pages,
                                 void *state, size_t *size)
 {
-    char path[PATH_MAX];
-    FILE *file = fopen(name(path, folder, group), "ae");
+    FILE *file = open_file(folder, group, "ae");
     long length = file && fsync(fileno(file)) == 0 ? ftell(file) : -1;
 
-    if (!file || fclose(file) != 0 || length < 0)
-        return fanfold_fail(FANFOLD_IO, "%s: %m", path);
     memcpy(state, &length, *size = sizeof length);
-    return FANFOLD_OK;
+    return close_file(folder, file, length >= 0);
 }
 
-static const struct fanfold_driver driver = {
-    .size = sizeof driver,
-    .formatter = fanfold_format_1403,
-    .open = open_device,
-    .begin_group = begin_group,
-    .put_page = put_page,
-    .save = save,
-    .restore = restore,
-};
+static enum fanfold_result restore(void *folder, struct fanfold_group *group, const void *state,
+                                   size_t size, uint64_t *pages)
+{
+    FILE *file = open_file(folder, group, "r+e");
+    long length;
+
+    memcpy(&length, state, sizeof length);
+    return file ? close_file(folder, file, ftruncate(fileno(file), length) == 0)
+                : FANFOLD_NOT_FOUND;
+}
+
+static const struct fanfold_driver driver = {.size = sizeof driver,
+                                             .formatter = fanfold_format_1403,
+                                             .open = open_device,
+                                             .put_page = put_page,
+                                             .save = save,
+                                             .restore = restore};
 
 static const struct fanfold_parameter parameters[] = {
     {"OUTDIR", FANFOLD_PARAMETER_PATH, "Folder for the files", NULL, FANFOLD_PARAMETER_REQUIRED},

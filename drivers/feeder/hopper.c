@@ -152,3 +152,22 @@ bool watch_record(struct watch *watch, const struct receipt *receipt, GError **e
     g_mutex_unlock(&hopper->lock);
     return hopper_write_journal(hopper, error);
 }
+
+/* A journal that cannot be written is reported at the end of the job. */
+bool watch_begin_stream(struct watch *watch)
+{
+    struct hopper *hopper = watch->hopper;
+
+    g_mutex_lock(&hopper->lock);
+    bool was_torn = journal_is_torn(hopper->journal);
+    journal_set_torn(hopper->journal, true);
+    g_mutex_unlock(&hopper->lock);
+    hopper_write_journal(hopper, NULL);
+    return was_torn;
+}
+
+void watch_end_stream(struct watch *watch, bool torn)
+{
+    HOPPER_LOCKED(watch->hopper);
+    journal_set_torn(watch->hopper->journal, torn);
+}

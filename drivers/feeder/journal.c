@@ -5,6 +5,7 @@
 #define MOST_GROUPS 256
 
 #define JOB "job"
+#define PRINTER "printer"
 #define STACKED "stacked"
 
 struct journal {
@@ -102,6 +103,16 @@ void journal_set_stacked(struct journal *journal, const char *token, uint64_t pa
     g_auto(GStrv) tokens = g_key_file_get_keys(journal->keys, STACKED, &count, NULL);
     if (count > MOST_GROUPS)
         g_key_file_remove_key(journal->keys, STACKED, tokens[0], NULL);
+}
+
+bool journal_is_torn(struct journal *journal)
+{
+    return g_key_file_get_boolean(journal->keys, PRINTER, "torn", NULL);
+}
+
+void journal_set_torn(struct journal *journal, bool torn)
+{
+    g_key_file_set_boolean(journal->keys, PRINTER, "torn", torn);
 }
 
 char *journal_text(struct journal *journal)

@@ -37,6 +37,10 @@ uint64_t journal_stacked(struct journal *journal, const char *token);
 /* 0 forgets the group. */
 void journal_set_stacked(struct journal *journal, const char *token, uint64_t pages);
 
+/* Whether a raw printer may have been left in the middle of a page or a job. */
+bool journal_is_torn(struct journal *journal);
+void journal_set_torn(struct journal *journal, bool torn);
+
 /* The journal as it is now, for journal_write, which needs no lock. */
 char *journal_text(struct journal *journal);
 bool journal_write(const struct journal *journal, const char *text, GError **error);

@@ -30,3 +30,8 @@ void watch_progress(struct watch *watch, unsigned pages);
 
 /* Puts the receipt on disk. */
 bool watch_record(struct watch *watch, const struct receipt *receipt, GError **error);
+
+/* For a printer that keeps no jobs, around each. Until a clean end is noted, the job counts as torn
+ * off, even after a crash. watch_begin_stream says whether the one before it was. */
+bool watch_begin_stream(struct watch *watch);
+void watch_end_stream(struct watch *watch, bool torn);

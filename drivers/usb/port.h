@@ -22,6 +22,8 @@ struct port {
     /* Ends a job that is not whole. With `discard` the printer is to drop what it has of it. */
     void (*abort)(void *self, bool discard);
 
+    /* Optional. Has the printer drop what it has of an earlier job. */
+    void (*reset)(void *self);
     /* Optional. Lets go of the printer until the next job. */
     void (*rest)(void *self);
 };

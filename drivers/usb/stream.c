@@ -18,7 +18,6 @@ struct stream {
     const struct port *port;
     void *self;
     const struct codepage *charset;
-    bool in_mid_page; /* a job of plain text was broken off */
 };
 
 static const struct language *const languages[] = {&language_pdf, &language_postscript,
@@ -167,16 +166,25 @@ static unsigned pages_arrived(struct stream *stream, const struct document *docu
     return document_pages_before(document, done - in_transit);
 }
 
+/* Keeps the new job from running into the remains of one that was torn off. With PJL, the job's
+ * own first command does that. */
+static bool mend_tear(struct stream *stream, const struct dialect *dialect, GError **error)
+{
+    off_t done = 0;
+
+    if (dialect->language == &language_text)
+        return put_all(stream, "\r\f", 2, &done, error);
+    if (!dialect->pjl && stream->port->reset)
+        stream->port->reset(stream->self);
+    return true;
+}
+
 /* Once it is called off, it goes only as far as the next place where the printer can stop. */
 static bool pour(struct stream *stream, const struct document *document, off_t *done,
                  GError **error)
 {
     char chunk[CHUNK_SIZE];
     off_t extra = 0;
-
-    if (stream->in_mid_page && !put_all(stream, "\r\f", 2, &extra, error))
-        return false;
-    stream->in_mid_page = false;
 
     while (*done < document->size) {
         if (watch_is_called_off(stream->watch) && document_next_break(document, *done) == *done)
@@ -204,7 +212,11 @@ static bool stream_send(void *link, const struct document *document, struct rece
         !stream->port->begin(stream->self, error))
         return false;
 
-    if (pour(stream, document, &done, error) && stream->port->finish(stream->self, error)) {
+    bool mended =
+        !watch_begin_stream(stream->watch) || mend_tear(stream, &document->ticket.dialect, error);
+    if (mended && pour(stream, document, &done, error) &&
+        stream->port->finish(stream->self, error)) {
+        watch_end_stream(stream->watch, false);
         watch_report(stream->watch, FANFOLD_DEVICE_READY, NULL);
         receipt->whole = true;
         report->state = done == document->size ? JOB_PRINTED : JOB_CANCELLED;
@@ -219,8 +231,9 @@ static bool stream_send(void *link, const struct document *document, struct rece
         receipt->whole = true;
         report->state = JOB_CANCELLED;
         report->pages = pages_arrived(stream, document, done);
-        stream->in_mid_page |= document_next_break(document, done) != done;
     }
+    bool in_mid_page = keep ? document_next_break(document, done) != done : done > 0;
+    watch_end_stream(stream->watch, is_text && (in_mid_page || !mended));
     stream->port->abort(stream->self, !keep);
     return false;
 }

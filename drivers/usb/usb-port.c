@@ -260,13 +260,18 @@ static bool usb_finish(void *self, GError **error)
     return status < 0 || !(status & BUS_PAPER_OUT) || fail(error, FANFOLD_PENDING, "out of paper");
 }
 
-static void usb_abort(void *self, bool discard)
+static void usb_reset(void *self)
 {
     struct usb *usb = self;
 
+    bus_soft_reset(&usb->printer, usb->handle);
+}
+
+static void usb_abort(void *self, bool discard)
+{
     if (discard)
-        bus_soft_reset(&usb->printer, usb->handle);
-    usb_rest(usb);
+        usb_reset(self);
+    usb_rest(self);
 }
 
 const struct port usb_port = {
@@ -277,5 +282,6 @@ const struct port usb_port = {
     .write = usb_write,
     .finish = usb_finish,
     .abort = usb_abort,
+    .reset = usb_reset,
     .rest = usb_rest,
 };

@@ -35,6 +35,7 @@ G_STATIC_ASSERT(sizeof(struct record) <= FSI_MOST_DEVICE_DATA);
 
 struct draft {
     const struct work *work;
+    struct tally printed;
     struct record record;
 };
 
@@ -65,7 +66,7 @@ static void fill_record(const struct fsa *fsa, const struct work *work,
 }
 
 static bool write_record(struct fsa *fsa, const struct work *work, const struct record *record,
-                         size_t state_size, uint32_t flags)
+                         size_t state_size, struct tally printed, uint32_t flags)
 {
     const struct position *shown = record->position.cut ? &record->resume : &record->position;
     const struct fsi_checkpoint checkpoint = {
@@ -79,6 +80,8 @@ static bool write_record(struct fsa *fsa, const struct work *work, const struct 
         .product = CHECKPOINT_PRODUCT,
         .data = record,
         .data_size = RECORD_HEAD + state_size,
+        .pages_printed = printed.pages,
+        .sheets_printed = printed.sheets,
     };
 
     return fsi_chkpt(fsa->fsi, work->dataset->id, &checkpoint, flags) == FANFOLD_OK;
@@ -100,6 +103,7 @@ static struct record *draft_for(struct fsa *fsa, const struct work *work, enum c
 
     struct record *record = &fsa->draft->record;
     fsa->draft->work = work;
+    fsa->draft->printed = work->printed;
     fill_record(fsa, work, &work->stacked, record);
     record->pages = group->stacked;
     record->begun = group->stage != GROUP_NEW;
@@ -127,13 +131,14 @@ bool checkpoint_take(struct fsa *fsa, struct work *work, enum checkpoint_kind ki
                                             size, sizeof record->state));
 
     g_autofree struct draft *draft = g_steal_pointer(&fsa->draft);
-    if (!write_record(fsa, work, record, size, kind == CHECKPOINT_ROUTINE ? 0 : FSI_CHKPT_FORCE)) {
+    if (!write_record(fsa, work, record, size, draft->printed,
+                      kind == CHECKPOINT_ROUTINE ? 0 : FSI_CHKPT_FORCE)) {
         fsa->checkpoint_retry_at = fsa->now + RETRY;
         fsa_wake_by(fsa, fsa->checkpoint_retry_at);
         return false;
     }
     work->checkpointed = record->position;
-    group->has_checkpoint = true;
+    group->has_checkpoint |= kind != CHECKPOINT_ENDING;
     group->checkpoint_pages = record->pages;
     group->checkpoint_time = fsa->now;
     return true;
@@ -145,7 +150,7 @@ void checkpoint_passed(struct fsa *fsa, const struct work *work)
 
     fill_record(fsa, work, &work->stacked, record);
     record->passed = true;
-    write_record(fsa, work, record, 0, 0);
+    write_record(fsa, work, record, 0, work->printed, 0);
 }
 
 void checkpoint_next_part(struct fsa *fsa, const struct work *work)
@@ -157,7 +162,7 @@ void checkpoint_next_part(struct fsa *fsa, const struct work *work)
     position.note = 0;
     fill_record(fsa, work, &position, record);
     record->part++;
-    write_record(fsa, work, record, 0, 0);
+    write_record(fsa, work, record, 0, work->printed, 0);
 }
 
 static bool position_is_sound(const struct position *position)

@@ -27,5 +27,5 @@ void checkpoint_abandon(struct fsa *fsa);
  */
 void checkpoint_resume(struct fsa *fsa, struct work *work);
 
-/* Whether the group's progress is recorded at all. */
+/* Whether the group's progress is recorded before its end. */
 bool checkpoint_applies(const struct fsa *fsa, const struct group *group);

@@ -152,8 +152,8 @@ static void stack_one(struct fsa *fsa)
 
     work->stacked = side->after;
     work->unstacked--;
-    work->pages++;
-    work->sheets += !side->back;
+    work->printed.pages++;
+    work->printed.sheets += !side->back;
     work->group->stacked++;
     work->group->stacked_front = side->front;
     fsa->stacked++;

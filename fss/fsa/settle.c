@@ -102,10 +102,12 @@ static bool checkpoint_progress(struct fsa *fsa, struct work *current)
     return routine_is_due(fsa, current) && checkpoint_take(fsa, current, CHECKPOINT_ROUTINE);
 }
 
-/* Each data set that is still held gets one, since a crash may come between their releases. */
+/* Even on a printer that takes no others: without it, a crash just after the hand-over would print
+ * the group again. Each data set that is still held gets one, since a crash may come between their
+ * releases. The first is the one that a new process goes by, so its turn comes last. */
 static bool checkpoint_ending(struct fsa *fsa, struct group *group)
 {
-    for (GList *link = group->works.head; link; link = link->next) {
+    for (GList *link = group->works.tail; link; link = link->prev) {
         struct work *work = link->data;
 
         work->ending = work->ending || checkpoint_take(fsa, work, CHECKPOINT_ENDING);
@@ -154,7 +156,7 @@ static void release_group(struct fsa *fsa, struct group *group)
 static bool end_group(struct fsa *fsa, struct group *group)
 {
     if (group->stage == GROUP_OPEN) {
-        if (checkpoint_applies(fsa, group) && !checkpoint_ending(fsa, group))
+        if (!checkpoint_ending(fsa, group))
             return false;
         group->stage = GROUP_ENDING;
     }

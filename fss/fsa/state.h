@@ -53,6 +53,10 @@ struct interval {
     uint32_t length;
 };
 
+struct tally {
+    uint64_t pages, sheets;
+};
+
 /* A data set that the FSA holds. */
 struct work {
     struct group *group;
@@ -86,7 +90,7 @@ struct work {
     uint32_t verdict;       /* the flags for RELDS */
     struct position resume; /* if cut: where a later selection goes on */
     char *reason;
-    uint64_t pages, sheets; /* stacked in this selection */
+    struct tally printed; /* stacked in this selection */
 };
 
 enum group_stage {
@@ -121,7 +125,7 @@ struct group {
     GBytes *device_state; /* for restore */
     bool was_ending;      /* the checkpoint that it is restored from says so */
     bool foreign;         /* another driver made that checkpoint */
-    bool has_checkpoint;
+    bool has_checkpoint;  /* of a place within it */
     uint64_t checkpoint_pages;
     int64_t checkpoint_time;
     bool must_checkpoint; /* nothing is planned until the path is stacked and checkpointed */

@@ -98,8 +98,8 @@ static void count_work(const struct work *work, struct fsi_release *release)
     uint64_t to = last.transmission * work->dataset->records + last.record;
     release->records = to > from ? to - from : 0;
     release->copies = last.copies > work->first.copies ? last.copies - work->first.copies : 0;
-    release->pages = work->pages;
-    release->sheets = work->sheets;
+    release->pages = work->printed.pages;
+    release->sheets = work->printed.sheets;
 }
 
 void work_release(struct fsa *fsa, struct work *work, uint32_t flags)

@@ -62,7 +62,7 @@ bool filter_check(struct filter *filter, const char *const *keywords, GError **e
                 filter->relation, filter->value);
 }
 
-const char *items_value(const GPtrArray *items, const char *keyword)
+static const char *items_value(const GPtrArray *items, const char *keyword)
 {
     size_t length = strlen(keyword);
 

@@ -22,4 +22,3 @@ bool filter_check(struct filter *filter, const char *const *keywords, GError **e
 char *fields_spell(const char *word, const char *const *keywords);
 
 bool filters_pass(const GPtrArray *filters, const GPtrArray *items);
-const char *items_value(const GPtrArray *items, const char *keyword);

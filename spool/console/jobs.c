@@ -171,6 +171,8 @@ static bool run(struct console_request *request, GError **error)
     for (guint i = 0; targets && i < request->operands->len; i++)
         if (!read_operand(&sweep, request->operands->pdata[i], error))
             return false;
+    if (targets && sweep.action->sets && !sweep.class && sweep.priority < 0)
+        return fail(error, FANFOLD_INVALID, "expected %s", request->command->usage);
     return targets && targets_visit(targets, visit, &sweep, error) &&
            (sweep.found > 0 || fail(error, FANFOLD_NOT_FOUND, "no job matches"));
 }

@@ -68,7 +68,8 @@ static GPtrArray *choose(struct console_request *request, const char *otherwise,
 struct action {
     bool (*simple)(struct devices *devices, const char *printer, GError **error);
     struct fsi_synch synch;
-    const char *done; /* the word of $HASP170, or NULL */
+    const char *done;  /* the word of $HASP170, or NULL */
+    const char *range; /* of the number that `read` takes, for its refusal */
     /* Optional: reads one operand into a copy of the action. */
     bool (*read)(struct action *action, const struct operand *operand);
 };
@@ -137,6 +138,16 @@ static bool act_on(struct console_request *request, const struct action *action,
     return true;
 }
 
+static bool refuse(const struct console_request *request, const struct action *action,
+                   const struct operand *operand, GError **error)
+{
+    g_autoptr(GError) cause = NULL;
+
+    request_refuse(request, operand, &cause);
+    return fail(error, FANFOLD_INVALID, "%s%s%s", cause->message, action->range ? ", with " : "",
+                action->range ?: "");
+}
+
 static bool order(struct console_request *request, GError **error)
 {
     struct action action = *(const struct action *)request->command->data;
@@ -145,7 +156,7 @@ static bool order(struct console_request *request, GError **error)
 
     for (guint i = 0; done && i < request->operands->len; i++)
         if (!action.read || !action.read(&action, request->operands->pdata[i]))
-            return request_refuse(request, request->operands->pdata[i], error);
+            return refuse(request, &action, request->operands->pdata[i], error);
     if (action.synch.move && !action.synch.to && !action.synch.pages)
         action.synch.pages = 1;
     if (action.synch.pages == 0)
@@ -382,6 +393,7 @@ static bool add_subsystem(struct console_request *request, GError **error)
     {                                                                                              \
         __VA_ARGS__                                                                                \
     }
+#define MOVE .read = read_move, .range = "1 to " G_STRINGIFY(MOST_PAGES) " pages"
 #define INTERRUPT(how) .synch = {.interrupt = (how), .flags = FSI_SYNCH_END_OF_GROUP}
 
 /* clang-format off */
@@ -390,9 +402,9 @@ const struct console_command printer_commands[] = {
     {"$P", PRINTER, "$P PRTn", "Finish the group, run it out, and drain", ACTION(control_drain)},
     {"$Z", PRINTER, "$Z PRTn", "Halt at once, keeping the place", ACTION(control_halt)},
     {"$B", PRINTER, "$B PRTn[,pages][,C|,D|,G]", "Backspace",
-     ACTION(.synch.move = FSI_SYNCH_BACKWARD, .done = "BACKSPACED", .read = read_move)},
+     ACTION(.synch.move = FSI_SYNCH_BACKWARD, .done = "BACKSPACED", MOVE)},
     {"$F", PRINTER, "$F PRTn[,pages][,C|,N|,D|,G]", "Forward space",
-     ACTION(.synch.move = FSI_SYNCH_FORWARD | FSI_SYNCH_NOT_PAST_END, .done = "FWD-SPACED", .read = read_move)},
+     ACTION(.synch.move = FSI_SYNCH_FORWARD | FSI_SYNCH_NOT_PAST_END, .done = "FWD-SPACED", MOVE)},
     {"$C", PRINTER, "$C PRTn[,D]", "Cancel the group, or only the data set",
      ACTION(INTERRUPT(FSI_SYNCH_COMPLETE), .done = "DELETED", .read = read_cancel)},
     {"$E", PRINTER, "$E PRTn", "Requeue the group, to print from its start",
@@ -400,7 +412,8 @@ const struct console_command printer_commands[] = {
     {"$I", PRINTER, "$I PRTn", "Requeue the group, to go on from this page",
      ACTION(INTERRUPT(FSI_SYNCH_INCOMPLETE | FSI_SYNCH_CHECKPOINT_VALID), .done = "INTERRUPTED")},
     {"$N", PRINTER, "$N PRTn[,COPIES=[+|-]n]", "Repeat the group, or change the copies",
-     ACTION(control_repeat, .done = "REPEATED", .read = read_copies)},
+     ACTION(control_repeat, .done = "REPEATED", .read = read_copies,
+            .range = "1 to " G_STRINGIFY(FSI_MOST_COPIES) " copies")},
     {"$T", PRINTER, "$T PRTn,key=value...", "Change settings; DRILL=JAM|PAPEROUT", change, NULL, CONSOLE_SECRET},
     {"$D", PRINTER "|PRTS", "$D PRTn[,key...][,filter...]", "Show state and settings", display},
     {"$D", "U", "$DU[,PRTS]", "Show all printers in brief", display_units},

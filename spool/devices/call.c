@@ -1,6 +1,8 @@
 /* A call from a client's thread into the main loop. */
 #include "spool/devices/call.h"
 
+#include "spool/devices/standing.h"
+
 struct call {
     struct devices *devices;
     call_action *action;
@@ -49,6 +51,7 @@ static gboolean act(void *data)
     GError *error = NULL;
 
     call->action(call->devices, call, call->data, &error);
+    standing_record(call->devices);
     devices_wake(call->devices, 0);
     call_answer(call, error);
     return G_SOURCE_REMOVE;

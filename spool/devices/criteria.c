@@ -42,6 +42,12 @@ void setup_take(struct setup *setup, const struct fanfold_attrs *attrs)
     setup->burst = fanfold_attrs_flag(attrs, "BURST", setup->burst);
 }
 
+bool setup_equal(const struct setup *a, const struct setup *b)
+{
+    return g_str_equal(a->forms, b->forms) && g_str_equal(a->fcb, b->fcb) &&
+           g_str_equal(a->ucs, b->ucs) && g_str_equal(a->flash, b->flash) && a->burst == b->burst;
+}
+
 static bool find_criterion(const char *word, enum criterion *found, GError **error)
 {
     for (*found = 0; *found < CRITERION_COUNT; ++*found)

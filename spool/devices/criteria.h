@@ -12,6 +12,8 @@ struct setup {
 /* Takes over what `attrs` says of FORMS, FCB, UCS, FLASH and BURST. */
 void setup_take(struct setup *setup, const struct fanfold_attrs *attrs);
 
+bool setup_equal(const struct setup *a, const struct setup *b);
+
 enum criterion {
     BY_CLASS,
     BY_ROUTE,

@@ -1,6 +1,7 @@
 /* $ADD, $T and $D for printers and FSSs. */
 #include "spool/devices/define.h"
 
+#include "spool/devices/amendments.h"
 #include "spool/devices/call.h"
 #include "spool/devices/orders.h"
 #include "spool/devices/roster.h"
@@ -36,7 +37,10 @@ bool define_add_printer(struct devices *devices, const struct statement *stateme
         return fail(error, FANFOLD_INVALID, "there is a %s already; $T changes it", name);
 
     struct printer *printer = roster_make_printer(devices, statement, error);
-    return printer && call_run(devices, add_printer, printer, 0, error);
+    if (!printer)
+        return false;
+    amendments_keep(devices, name, statement, printer->settings);
+    return call_run(devices, add_printer, printer, 0, error);
 }
 
 static bool add_fss(struct devices *devices, struct call *call, void *statement, GError **error)
@@ -46,7 +50,12 @@ static bool add_fss(struct devices *devices, struct call *call, void *statement,
 
 bool define_add_fss(struct devices *devices, const struct statement *statement, GError **error)
 {
-    return call_run(devices, add_fss, (void *)statement, 0, error);
+    if (!call_run(devices, add_fss, (void *)statement, 0, error))
+        return false;
+
+    g_autofree char *name = g_strdup_printf("FSS(%s)", statement->subscript);
+    amendments_keep(devices, name, statement, NULL);
+    return true;
 }
 
 /* ---- $T ---- */
@@ -150,6 +159,18 @@ static bool change_printer(struct devices *devices, struct call *call, void *dat
     return true;
 }
 
+static struct settings *changed_settings(const char *printer, const struct settings *old,
+                                         const struct statement *changes, GError **error)
+{
+    g_autoptr(Settings) settings = settings_new(printer, changes, old, error);
+
+    if (settings && differ(old->values, settings->values, "DRIVER")) {
+        error_set(error, FANFOLD_INVALID, "a printer keeps its DRIVER; $ADD another printer");
+        return NULL;
+    }
+    return g_steal_pointer(&settings);
+}
+
 bool define_change_printer(struct devices *devices, const char *printer,
                            const struct statement *changes, GError **error)
 {
@@ -159,13 +180,61 @@ bool define_change_printer(struct devices *devices, const char *printer,
     if (!old)
         return fail(error, FANFOLD_NOT_FOUND, "there is no printer %s", printer);
 
-    g_autoptr(Settings) settings = settings_new(printer, changes, old, error);
+    g_autoptr(Settings) settings = changed_settings(printer, old, changes, error);
     if (!settings)
         return false;
-    if (differ(old->values, settings->values, "DRIVER"))
-        return fail(error, FANFOLD_INVALID, "a printer keeps its DRIVER; $ADD another printer");
+    amendments_keep(devices, printer, changes, settings);
     return call_run(devices, change_printer, &(struct change){printer, changes, settings}, 0,
                     error);
+}
+
+/* ---- The start of the server ---- */
+
+bool define_statement(struct devices *devices, const struct statement *statement, GError **error)
+{
+    if (!g_str_equal(statement->name, "PRT"))
+        return !g_str_has_prefix(statement->name, "FSS") ||
+               roster_define_fss(devices, statement, error);
+
+    struct printer *printer = roster_make_printer(devices, statement, error);
+    if (printer)
+        roster_add_printer(devices, printer);
+    return printer != NULL;
+}
+
+static bool amend(struct devices *devices, const char *name, const char *text, GError **error)
+{
+    g_autoptr(Statement) statement = statement_parse(text, error);
+    struct printer *printer = printer_find(devices, name);
+
+    if (!statement || !printer)
+        return statement && define_statement(devices, statement, error);
+
+    g_autoptr(Settings) settings = changed_settings(name, printer->settings, statement, error);
+    if (!settings)
+        return false;
+    settings_unref(printer->settings);
+    printer->settings = g_steal_pointer(&settings);
+    return true;
+}
+
+bool define_amend(struct devices *devices, GError **error)
+{
+    g_autoptr(GPtrArray) texts = amendments_list(devices, error);
+
+    for (guint i = 0; texts && i < texts->len; i++) {
+        const char *text = texts->pdata[i];
+        g_autofree char *name = g_strndup(text, strcspn(text, " "));
+        g_autoptr(GError) cause = NULL;
+
+        if (amend(devices, name, text, &cause))
+            events_log(devices->server->events, NULL, "$HASP000 %s IS AS $T AND $ADD LEFT IT",
+                       name);
+        else
+            events_log(devices->server->events, &(struct event){.severity = FSI_WARNING},
+                       "$HASP000 %s CANNOT BE AS $T AND $ADD LEFT IT: %s", name, cause->message);
+    }
+    return texts != NULL;
 }
 
 /* ---- $D ---- */

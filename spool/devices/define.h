@@ -10,6 +10,11 @@ bool define_add_fss(struct devices *devices, const struct statement *statement, 
 bool define_change_printer(struct devices *devices, const char *printer,
                            const struct statement *changes, GError **error);
 
+/* While the server starts: a statement of the configuration, which may be another part's; and
+ * after the last, what $T and $ADD did before a crash. */
+bool define_statement(struct devices *devices, const struct statement *statement, GError **error);
+bool define_amend(struct devices *devices, GError **error);
+
 /* "PRT1", "PRT2"..., in order. */
 GStrv define_printer_names(struct devices *devices);
 /* Adds "KEY=value" for each of its settings. */

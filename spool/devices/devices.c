@@ -1,11 +1,15 @@
 /* Starts the printers with the server, stops them with it, and shows them to the rest of it. */
 #include "spool/devices/devices.h"
 
+#include "spool/devices/accounting.h"
+#include "spool/devices/amendments.h"
 #include "spool/devices/call.h"
 #include "spool/devices/choose.h"
+#include "spool/devices/define.h"
 #include "spool/devices/news.h"
 #include "spool/devices/orders.h"
 #include "spool/devices/roster.h"
+#include "spool/devices/standing.h"
 
 #include <stdatomic.h>
 
@@ -39,20 +43,9 @@ static bool read_config(struct devices *devices, GError **error)
 {
     g_autoptr(GPtrArray) statements = config_statements(devices->server->config, NULL);
 
-    for (guint i = 0; i < statements->len; i++) {
-        const struct statement *statement = statements->pdata[i];
-
-        if (g_str_has_prefix(statement->name, "FSS") &&
-            !roster_define_fss(devices, statement, error))
+    for (guint i = 0; i < statements->len; i++)
+        if (!define_statement(devices, statements->pdata[i], error))
             return false;
-        if (!g_str_equal(statement->name, "PRT"))
-            continue;
-
-        struct printer *printer = roster_make_printer(devices, statement, error);
-        if (!printer)
-            return false;
-        roster_add_printer(devices, printer);
-    }
     return true;
 }
 
@@ -68,9 +61,11 @@ static bool start(struct server *server, GError **error)
     devices->tracer = tracer_new(trace_changed, devices);
     devices->wake = g_source_new(&wake_functions, sizeof(GSource));
     g_source_set_callback(devices->wake, NULL, devices, NULL);
-    if (!read_config(devices, error))
+    if (!read_config(devices, error) || !define_amend(devices, error) ||
+        !standing_restore(devices, error))
         return false;
 
+    accounting_recover(server->spool);
     events_listen(server->events, heard_event, devices);
     devices->news = news_new(server);
     g_source_attach(devices->wake, NULL);
@@ -109,6 +104,8 @@ static void stop(struct server *server)
     while (any_fss_runs(devices))
         g_main_context_iteration(NULL, true);
     roster_advance(devices, 0);
+    standing_forget_starts(devices);
+    amendments_forget(devices);
     g_source_remove(timer);
 }
 

@@ -89,6 +89,12 @@ static void start_fsa(struct printer *printer)
     orders_start_fsa(printer, &start, fsa_started);
 }
 
+/* A device that is started and gets no work takes a half-printed group for an orphan. */
+static bool may_start_device(const struct printer *printer)
+{
+    return !printer->rest && !printer->halted && !printer->devices->paused;
+}
+
 static void device_started(struct printer *printer, const struct fsi_response *response,
                            void *context)
 {
@@ -124,6 +130,9 @@ static void stop(struct printer *printer, enum fsi_order_id order, order_done *d
 {
     uint32_t how = printer->aborted ? FSI_STOP_ABNORMAL : FSI_STOP_NORMAL;
 
+    /* Unless the server is stopping, the cause is a fault. */
+    if (printer->aborted && !printer->devices->stopping)
+        how |= FSI_STOP_DUMP;
     orders_issue(printer, &(struct fsi_order){order, how}, done, NULL);
 }
 
@@ -194,7 +203,7 @@ static void take_step(struct printer *printer)
     case PRINTER_CONNECTED:
         if (!printer->wanted || printer->recycle)
             stop_fsa(printer);
-        else if (!printer->rest)
+        else if (may_start_device(printer))
             orders_issue(printer, &(struct fsi_order){FSI_ORDER_START_DEVICE}, device_started,
                          NULL);
         break;
@@ -216,7 +225,7 @@ static void announce(struct printer *printer)
     if (!printer->wanted && printer->phase == PRINTER_DOWN && !printer->drained) {
         printer_log(printer, NULL, FSI_INFO, "$HASP097 %s IS DRAINED", printer->name);
         printer->drained = true;
-        printer->halted = printer->idle_told = printer->pause_due = false;
+        printer->idle_told = printer->pause_due = false;
     }
     if (g_strcmp0(state, printer->announced) == 0)
         return;

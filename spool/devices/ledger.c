@@ -4,6 +4,7 @@
 #include "lib/fields.h"
 #include "spool/devices/accounting.h"
 #include "spool/devices/orders.h"
+#include "spool/devices/standing.h"
 
 #define RETRY_MS 1000
 
@@ -84,6 +85,8 @@ static bool write_end(struct printer *printer, const struct selection *selection
         selection_set_crashes(spool, group->key, selection->crashes, NULL);
     if (selection->afresh && selection->end == SELECTION_HOLD)
         groups_restart(spool, group->key);
+    if (repeats)
+        standing_end_repeat(printer);
     selection_end(spool, group->key, repeats ? SELECTION_RESTART : selection->end,
                   selection->reason, NULL);
     if (!store_commit(spool->store, error))
@@ -207,17 +210,25 @@ struct progress ledger_progress(const struct fsi_checkpoint *checkpoint)
                              checkpoint->pages};
 }
 
-static bool is_past(const struct progress *a, const struct progress *b)
+static bool store_checkpoint(struct printer *printer, const struct holding *holding, GBytes *bytes,
+                             GError **error)
 {
-    return a->transmissions != b->transmissions ? a->transmissions > b->transmissions
-                                                : a->pages > b->pages;
+    struct spool *spool = printer_spool(printer);
+    const struct progress *latest = &holding->latest;
+    const struct event place = {
+        .copy = latest->copies + 1, .page = latest->pages, .record = latest->records};
+
+    store_begin(spool->store);
+    selection_checkpoint(spool, holding->output, bytes, &place, NULL);
+    accounting_draft(printer, holding);
+    return store_commit(spool->store, error);
 }
 
 static bool write_checkpoint(struct printer *printer, struct holding *holding,
                              const struct fsi_checkpoint *checkpoint, GError **error)
 {
     g_autoptr(Message) stored = message_new("checkpoint");
-    struct progress progress = ledger_progress(checkpoint);
+    struct holding advanced = *holding;
     size_t size;
 
     if (checkpoint->data_size > FSI_MOST_DEVICE_DATA)
@@ -231,14 +242,15 @@ static bool write_checkpoint(struct printer *printer, struct holding *holding,
     fsi_wire_put_checkpoint(stored, checkpoint);
     const uint8_t *frame = message_frame(stored, &size);
     g_autoptr(GBytes) bytes = g_bytes_new_static(frame, size);
-    struct event place = {
-        .copy = progress.copies + 1, .page = progress.pages, .record = progress.records};
-    if (!selection_checkpoint(printer_spool(printer), holding->output, bytes, &place, error))
-        return false;
 
-    if (is_past(&progress, &holding->latest))
+    advanced.latest = ledger_progress(checkpoint);
+    advanced.pages_printed = checkpoint->pages_printed;
+    advanced.sheets_printed = checkpoint->sheets_printed;
+    if (!store_checkpoint(printer, &advanced, bytes, error))
+        return false;
+    if (progress_is_past(&advanced.latest, &holding->latest))
         forgive(printer, holding->selection);
-    holding->latest = progress;
+    *holding = advanced;
     return true;
 }
 
@@ -267,6 +279,8 @@ void ledger_checkpoint(struct printer *printer, const struct message *request)
     /* One that is not forced and is lost only leaves the one before it in place. */
     if (!(message_number(request, "flags", 0) & FSI_CHKPT_FORCE))
         return;
+    if (holding && !printer->retry)
+        printer_note_spool(printer, holding->selection, error);
     if (error) {
         g_prefix_error(&error, "cannot write a checkpoint: ");
         reply(printer, error);
@@ -313,27 +327,6 @@ void ledger_release(struct printer *printer, const struct message *request)
     release(printer, holding, fsi_wire_release(request, pool));
 }
 
-/* What its checkpoints show to have been printed, for an FSA that can no longer say. */
-static struct fsi_release estimate(const struct holding *holding)
-{
-    const struct progress *first = &holding->first;
-    const struct progress *latest = &holding->latest;
-    struct fsi_release release = {.flags = FSI_RELEASE_INCOMPLETE};
-
-    if (is_past(latest, first)) {
-        uint64_t passes = latest->transmissions - first->transmissions;
-
-        release.copies = latest->copies - first->copies;
-        release.records =
-            MAX(passes * holding->dataset->records + latest->records, first->records) -
-            first->records;
-        release.pages =
-            MAX(passes * holding->dataset->pages + latest->pages, first->pages) - first->pages;
-        release.sheets = release.pages;
-    }
-    return release;
-}
-
 static void strike(struct selection *selection, const char *fault)
 {
     if (selection->crashes++ < LAST_CHANCE_CRASHES)
@@ -358,7 +351,7 @@ void ledger_take_back(struct printer *printer, const char *fault)
             ledger_close(selection, SELECTION_REQUEUE, NULL);
     }
     while ((holding = g_queue_peek_head(&printer->holdings))) {
-        struct fsi_release lost = estimate(holding);
+        struct fsi_release lost = accounting_estimate(holding);
 
         release(printer, holding, &lost);
     }

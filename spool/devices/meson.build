@@ -1,5 +1,6 @@
 server_sources += files(
   'accounting.c',
+  'amendments.c',
   'call.c',
   'choose.c',
   'control.c',
@@ -15,6 +16,7 @@ server_sources += files(
   'printer.c',
   'roster.c',
   'settings.c',
+  'standing.c',
   'trace.c',
   'work.c',
 )

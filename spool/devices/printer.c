@@ -52,8 +52,9 @@ const char *printer_state(const struct printer *printer)
         return "INTERVENTION";
     if (!printer->wanted)
         return printer->phase == PRINTER_DOWN ? "DRAINED" : "DRAINING";
-    if (printer->phase != PRINTER_RUNNING)
-        return "STARTING";
+    if (printer->phase != PRINTER_RUNNING && !printer->halted)
+        return printer->phase == PRINTER_CONNECTED && printer->devices->paused ? "INACTIVE"
+                                                                               : "STARTING";
     if (printer->setup == SETUP_WAITING)
         return "SETUP";
     if (printer->halted)
@@ -113,6 +114,15 @@ void printer_log(const struct printer *printer, const struct selection *selectio
     about.printer = printer->name;
     about.severity = severity;
     events_log(printer->devices->server->events, &about, "%s", text);
+}
+
+void printer_note_spool(struct printer *printer, const struct selection *selection,
+                        const GError *error)
+{
+    if (error && !printer->failure_told)
+        printer_log(printer, selection, FSI_ERROR, "$HASP096 %s WAITS FOR THE SPOOL: %s",
+                    printer->name, error->message);
+    printer->failure_told = error != NULL;
 }
 
 static void rest_is_over(void *data)

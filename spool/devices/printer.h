@@ -16,6 +16,8 @@ struct devices {
     GPtrArray *subsystems; /* struct fss */
     bool paused;           /* $P with no operand */
     bool stopping;
+    bool recorded_paused; /* as the catalogue has it */
+    guint record_retry;
     struct news *news;
     struct tracer *tracer;
     fsi_dataset_id last_dataset;
@@ -58,6 +60,12 @@ struct progress {
     uint64_t records, pages;
 };
 
+static inline bool progress_is_past(const struct progress *a, const struct progress *b)
+{
+    return a->transmissions != b->transmissions ? a->transmissions > b->transmissions
+                                                : a->pages > b->pages;
+}
+
 /* A data set that the FSA holds. */
 struct holding {
     fsi_dataset_id id;
@@ -67,7 +75,8 @@ struct holding {
     struct fanfold_attrs *attrs;
     int64_t started;
     struct progress first, latest;
-    struct fsi_release release; /* without its reason */
+    uint64_t pages_printed, sheets_printed; /* by the latest checkpoint, if the FSA counts them */
+    struct fsi_release release;             /* without its reason */
 };
 
 enum printer_phase {
@@ -86,6 +95,21 @@ enum setup_step {
     SETUP_WAITING
 };
 
+/* The last of $S and $P. The values are in the catalogue. */
+enum operator_order {
+    NOT_ORDERED = 0,
+    ORDERED_TO_START = 1,
+    ORDERED_TO_DRAIN = 2
+};
+
+/* The members of a printer that outlast the server. */
+struct standing {
+    enum operator_order ordered;
+    bool halted;
+    int64_t repeat;
+    struct setup mounted;
+};
+
 struct printer {
     struct devices *devices;
     char *name;
@@ -93,9 +117,11 @@ struct printer {
     char *state_folder;
     struct settings *settings;
 
-    bool wanted;  /* started, and not drained since */
-    bool recycle; /* run out, stop and start again, before any new group */
-    bool aborted; /* the FSA is to stop at once */
+    enum operator_order ordered;
+    struct standing recorded; /* as the catalogue has it */
+    bool wanted;              /* started, and not drained since */
+    bool recycle;             /* run out, stop and start again, before any new group */
+    bool aborted;             /* the FSA is to stop at once */
     bool halted;
     bool drained; /* and the log has said so */
     enum printer_phase phase;
@@ -145,6 +171,10 @@ struct selection *printer_current(const struct printer *printer);
 /* `selection` may be NULL. */
 void printer_log(const struct printer *printer, const struct selection *selection,
                  enum fsi_severity severity, const char *format, ...) G_GNUC_PRINTF(4, 5);
+
+/* After a use of the catalogue, with its error or NULL. A run of failures is logged once. */
+void printer_note_spool(struct printer *printer, const struct selection *selection,
+                        const GError *error);
 
 /* Holds back JES's own orders after a failure, for longer each time. */
 void printer_rest(struct printer *printer);

@@ -6,6 +6,7 @@
 #include "spool/devices/fsa.h"
 #include "spool/devices/ledger.h"
 #include "spool/devices/news.h"
+#include "spool/devices/standing.h"
 #include "spool/devices/work.h"
 
 #include <inttypes.h>
@@ -128,6 +129,7 @@ static void heard(void *context, struct fss *fss, struct message *message)
     } else if (printer) {
         fsa_heard(printer, message);
         fsa_advance(printer);
+        standing_record(devices);
         if (printer->phase == PRINTER_DOWN)
             devices_wake(devices, 0);
     } else if (message_is(message, "message")) {
@@ -236,4 +238,5 @@ void roster_advance(struct devices *devices, unsigned reasons)
     }
     for (guint i = 0; i < devices->subsystems->len; i++)
         stop_if_unused(devices, devices->subsystems->pdata[i]);
+    standing_record(devices);
 }

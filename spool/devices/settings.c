@@ -337,6 +337,21 @@ struct settings *settings_new(const char *printer, const struct statement *state
     return read_statement(settings, statement, error) ? g_steal_pointer(&settings) : NULL;
 }
 
+char *settings_pin(const struct settings *settings, const struct operand *operand)
+{
+    const char *keyword = operand->key;
+    const struct fanfold_parameter *its = parameters_find(settings->plugin->parameters, keyword);
+    const char *value = fanfold_attrs_get(settings->parameters, keyword);
+
+    if (g_str_equal(keyword, "WS"))
+        return g_strdup(fanfold_attrs_get(settings->values, keyword));
+    if (g_str_equal(keyword, "DRIVER") && strchr(operand->value, '/'))
+        return operand_quote(settings->plugin->path);
+    if (value && *operand->value && its && its->type == FANFOLD_PARAMETER_PATH)
+        return *value == '(' ? g_strdup(value) : operand_quote(value);
+    return g_strdup(operand->value);
+}
+
 static void add_item(GPtrArray *items, const char *keyword, const char *value)
 {
     if (value)

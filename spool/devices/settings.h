@@ -30,5 +30,9 @@ bool settings_flag(const struct settings *settings, const char *keyword);
 /* The keyword that JES2's short form stands for, such as CLASS for Q; else `keyword`. */
 const char *settings_keyword(const char *keyword);
 
+/* The value of an operand that made these settings, written so that it means the same whatever
+ * the settings and the current folder were before. */
+char *settings_pin(const struct settings *settings, const struct operand *operand);
+
 /* Adds "KEY=value" for each setting, with secrets hidden. */
 void settings_describe(const struct settings *settings, GPtrArray *items);

@@ -207,7 +207,7 @@ static bool give(struct printer *printer, struct message *reply)
                         "$HASP150 %s OUTGRP=%s ON %s %" PRIu64 " RECORDS%s", selection->job->name,
                         selection->group->id, printer->name, selection->group->records,
                         selection->continued ? " (CONTINUED)" : "");
-        printer->failure_told = false;
+        printer_note_spool(printer, selection, NULL);
         return true;
     }
     if (!error)
@@ -219,10 +219,7 @@ static bool give(struct printer *printer, struct message *reply)
         ledger_close(selection, SELECTION_HOLD, error->message);
         devices_wake(printer->devices, WAKE_WORK);
     } else {
-        if (!printer->failure_told)
-            printer_log(printer, selection, FSI_ERROR, "$HASP096 %s WAITS FOR THE SPOOL: %s",
-                        printer->name, error->message);
-        printer->failure_told = true;
+        printer_note_spool(printer, selection, error);
         g_timeout_add_once(RETRY_MS, offer_again, printer->devices);
     }
     return false;

@@ -1,5 +1,12 @@
 #include "spool/store/schema.h"
 
+#define ACCOUNTING_COLUMNS                                                                         \
+    "ended INTEGER, started INTEGER, submitted INTEGER, job_id TEXT, job_name TEXT, owner TEXT,"   \
+    "  account TEXT, printer TEXT, driver TEXT, class TEXT, output_group TEXT, dest TEXT,"         \
+    "  forms TEXT, fcb TEXT, ucs TEXT, chars TEXT, flash TEXT, step TEXT, ddname TEXT,"            \
+    "  dsname TEXT, outcome TEXT, copies INTEGER, records INTEGER, pages INTEGER,"                 \
+    "  sheets INTEGER, continued INTEGER"
+
 /* Times are microseconds since 1970, attributes are as in lib/attrs.h, and states and kinds are
  * the values of the enums in spool/queue. Keys are never used twice. */
 const char schema_sql[] =
@@ -59,10 +66,14 @@ const char schema_sql[] =
     "CREATE TABLE credentials (hash TEXT PRIMARY KEY, user TEXT, label TEXT, created INTEGER,"
     "  expires INTEGER) WITHOUT ROWID;"
 
-    /* A type 6 record for each data set printed. */
-    "CREATE TABLE accounting (key INTEGER PRIMARY KEY AUTOINCREMENT, ended INTEGER,"
-    "  started INTEGER, submitted INTEGER, job_id TEXT, job_name TEXT, owner TEXT, account TEXT,"
-    "  printer TEXT, driver TEXT, class TEXT, output_group TEXT, dest TEXT, forms TEXT, fcb TEXT,"
-    "  ucs TEXT, chars TEXT, flash TEXT, step TEXT, ddname TEXT, dsname TEXT, outcome TEXT,"
-    "  copies INTEGER, records INTEGER, pages INTEGER, sheets INTEGER, continued INTEGER);"
+    /* See spool/devices/standing.h and amendments.h. */
+    "CREATE TABLE printers (name TEXT PRIMARY KEY, ordered INTEGER, halted INTEGER,"
+    "  repeats INTEGER, forms TEXT, fcb TEXT, ucs TEXT, flash TEXT, burst INTEGER) WITHOUT ROWID;"
+    "CREATE TABLE amendments (statement TEXT, keyword TEXT, value TEXT,"
+    "  PRIMARY KEY (statement, keyword)) WITHOUT ROWID;"
+
+    /* A type 6 record for each data set printed. Until then a draft, under its output's key, has
+     * the counts of the last checkpoint. */
+    "CREATE TABLE accounting (key INTEGER PRIMARY KEY AUTOINCREMENT, " ACCOUNTING_COLUMNS ");"
+    "CREATE TABLE accounting_drafts (key INTEGER PRIMARY KEY, " ACCOUNTING_COLUMNS ");"
     "CREATE INDEX accounting_by_time ON accounting (ended);";
