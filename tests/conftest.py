@@ -24,11 +24,11 @@ def private_environment(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("G_SLICE", "always-malloc")
     # Names for addresses cost a third of a second a process, even for a leak that is passed over.
     report = f"log_path={folder}/report:symbolize={int(not os.environ.get('CI'))}"
-    suppressions = pathlib.Path(__file__).parent / "leaks.txt"
+    tests = pathlib.Path(__file__).parent
     monkeypatch.setenv("ASAN_OPTIONS", f"{report}:verify_asan_link_order=0")
-    monkeypatch.setenv("LSAN_OPTIONS", f"suppressions={suppressions}:print_suppressions=0")
+    monkeypatch.setenv("LSAN_OPTIONS", f"suppressions={tests}/leaks.txt:print_suppressions=0")
     monkeypatch.setenv("UBSAN_OPTIONS", f"{report}:halt_on_error=1:print_stacktrace=1")
-    monkeypatch.setenv("TSAN_OPTIONS", report)
+    monkeypatch.setenv("TSAN_OPTIONS", f"{report}:suppressions={tests}/races.txt:atexit_sleep_ms=0")
     yield
     reports = [path.read_text(errors="replace") for path in folder.glob("report.*")]
     faults = [text for text in reports if "SUMMARY:" in text or "runtime error" in text]

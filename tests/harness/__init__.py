@@ -72,6 +72,8 @@ def sanitizer():
 def compile_c(source, output, *flags, include=ROOT / "include"):
     """Builds a program, or with "-shared" a plugin, on the public headers and libfanfold."""
     sanitize = [f"-fsanitize={sanitizer()}"] if sanitizer() else []
+    # This kind of run path counts for libraries' libraries too: see tools/thread-glib.
+    sanitize += ["-Wl,--disable-new-dtags"] if sanitizer() == "thread" else []
     library = BUILD / "lib"
     run("cc", "-g", "-fPIC", "-Wall", "-Werror", *sanitize, f"-I{include}", source, "-o",
         output, f"-L{library}", f"-Wl,-rpath,{library}", "-lfanfold", "-pthread", *flags)

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 
 from . import BUILD, run, sanitizer
 
@@ -13,6 +14,9 @@ class Installation:
         self.root = root
         [self.command] = root.glob("**/bin/fanfold")
         self.prefix = self.command.parents[1]
+        [library] = root.glob("**/libfanfold.so.1")
+        for path in BUILD.glob("lib/libg*.so.0"):  # see tools/thread-glib
+            shutil.copy(path, library.parent)
 
     def flags(self, package):
         """What a compiler needs to build on the pkg-config package."""
