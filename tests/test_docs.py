@@ -1,14 +1,18 @@
 """The manual's examples work, and its links lead somewhere."""
 
+import contextlib
 import functools
 import os
 import re
+import textwrap
 
 import pytest
 
-from harness import BUILD, FANFOLD, ROOT, compile_c, fanfold, pdf, run
+from harness import BUILD, FANFOLD, ROOT, compile_c, fanfold, free_port, pdf, run
+from harness.senders import SocketPrinter
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PRINTER = "PRT1 DRIVER=1403,CLASS=A,OUTDIR={outdir},SEP=NO\n"
 STATEMENT = r"(PRT\d|OUTCLASS|FORM\(|SPOOLDEF|PRINTDEF|ACCESS|JESSPOOL|RETAIN)"
 
 
@@ -59,6 +63,39 @@ def test_the_configurations_start_a_server(page, serve):
         server = serve(text.replace("/srv/print", "{outdir}"))
         names = [printer["name"] for printer in server.status()["printers"]]
         assert names == re.findall(r"^PRT\d", text, re.MULTILINE)
+
+
+def indented(page, pattern):
+    """The page's indented examples that start with the pattern."""
+    found = re.findall(r"(?<=\n\n)(?:    .*\n)+", (ROOT / "docs" / page).read_text())
+    return [textwrap.dedent(text) for text in found if re.match(f"    (?:{pattern})", text)]
+
+
+def test_the_examples_of_jcl_run(serve, tmp_path):
+    (config,), (session,) = indented("jcl.md", "PROGRAMS"), indented("jcl.md", r"\$ cat")
+    server = serve(re.sub(r"/(srv|usr)/[\w/]+", "{folder}", config) + PRINTER)
+    _, deck, command, _ = re.split(r"^\$ (?:cat .*\n)?", session, flags=re.MULTILINE)
+    command, _, said = command.splitlines()
+    (tmp_path / "hello.jcl").write_text(deck)
+    result = server.run(*command.split()[1:], cwd=tmp_path)
+    job = result.stdout.strip()
+    assert result.stderr.strip() == said.replace("JOB00042", job)
+    assert [text.strip() for text in pdf.texts(server.wait_for_pdf(job))] == ["HELLO, WORLD"] * 2
+
+
+def test_the_examples_of_connecting_start_a_server(serve):
+    """With addresses of the test's own in place of theirs."""
+    *statements, side_file = indented("connecting.md", r"PRT\d|HERCULES|LPD|HOTFOLDER|#")
+    with contextlib.closing(SocketPrinter(late=True)) as guest:
+        config = re.sub(r"CONNECT=[^,\s]+", f"CONNECT={guest.address}", "".join(statements))
+        config = re.sub(r"LISTEN=[^,\s]+", f"LISTEN={free_port()}", config)
+        server = serve(re.sub(r"\w+\.example", "127.0.0.1", config).replace("/srv", "{folder}"))
+        for name, text in ("report.txt.attrs", side_file), ("report.txt", "TEXT\n"):
+            (server.folder / "new").write_text(text)
+            (server.folder / "new").rename(server.folder / "in" / name)
+        server.wait_for_log("HERCULES(DOS): waiting")
+        server.wait_for_log("HOTFOLDER(IN): received report.txt")
+        server.close()
 
 
 def test_the_first_driver_builds_and_loads(tmp_path):

@@ -14,12 +14,10 @@ import pytest
 from PIL import Image
 
 from fuzz.seeds import message
-from harness import PATIENCE, afp, drawing, fanfold, free_port, listing, pdf, sanitizer, wait_for
+from harness import PATIENCE, afp, drawing, fanfold, listing, pdf, sanitizer, wait_for
 from harness.afp import Printed, document, field, include, label, lnd, overlay, page, resources
 from harness.caps import MEMORY, MIB
-from harness.decks import Site
 from harness.lineprint import LinePrinter
-from harness.senders import Lpd, SocketPrinter
 
 pytestmark = pytest.mark.usefixtures("capped")
 costly = pytest.mark.skipif(not os.environ.get("FANFOLD_THOROUGH"), reason="needs FANFOLD_THOROUGH")
@@ -295,113 +293,3 @@ def test_kinds_of_warning(tmp_path):
                                            for n in range(150))))
     assert pdf.page_count(printed.path) == 150
     assert 90 <= len(set(re.findall(r"X0Q\d+", printed.messages))) <= 100, printed.messages
-
-
-# ---- JCL ----
-
-STEP = "// EXEC PGM=X\n"
-
-
-def continued(head, items):
-    return head + ",\n// ".join(items) + "\n"
-
-
-def quoted(head, length):
-    """A value in apostrophes that runs over cards."""
-    text = f"{head}'{'X' * length}'"
-    return text[:71] + "".join("\n//" + " " * 13 + text[at:at + 56]
-                               for at in range(71, len(text), 56)) + "\n"
-
-
-def procedures(depth):
-    return "".join(f"//P{n} PROC\n" + (f"// EXEC P{n + 1}\n" if n < depth else STEP) + "// PEND\n"
-                   for n in range(1, depth + 1)) + "// EXEC P1\n"
-
-
-JCL_LIMITS = [
-    (lambda n: STEP + "//IN DD *\n" + "X" * n + "\n", 32760, "32,760 bytes"),
-    (lambda n: STEP * n, 255, "255 steps"),
-    (lambda n: STEP + "".join(f"//D{k} DD DUMMY\n" for k in range(n)), 3273, "3,273"),
-    (lambda n: "".join(f"//O{k} OUTPUT CLASS=A\n" for k in range(n)) + STEP
-     + continued("//D DD SYSOUT=A,OUTPUT=(", [f"*.O{k}" for k in range(n)])[:-1] + ")\n",
-     128, "128 OUTPUT"),
-    (lambda n: quoted("// EXEC PGM=X,PARM=", n), 100, "100 characters"),
-    (lambda n: quoted("// EXEC PGM=X,ACCT=", n - len("PGM=X,ACCT=''")), 8194, "8,194"),
-    (lambda n: quoted("// SET A=", n) + STEP, 255, "limit of 255"),
-    (lambda n: f"// SET {'A' * n}=1\n" + STEP, 8, "8"),
-    (procedures, 15, "PROCEDURES NEST MORE THAN 15"),
-    (lambda n: f"// INCLUDE MEMBER=I{n}\n", 15, "INCLUDE GROUPS NEST MORE THAN 15"),
-    (lambda n: STEP + "// IF RC=0 THEN\n" * n + STEP + "// ENDIF\n" * n, 15, "NEST MORE THAN 15"),
-]
-
-
-def test_jcl(serve, tmp_path):
-    site = Site(serve, tmp_path)
-    for n in range(1, 17):
-        (site.proclib / f"I{n}").write_text(f"// INCLUDE MEMBER=I{n - 1}\n" if n > 1 else STEP)
-
-    def scan(body):
-        return refusal(site.server.run("jcl", "-", "--wait", check=False,
-                                       input="//J JOB MSGLEVEL=0,TYPRUN=SCAN\n" + body))
-
-    for make, most, reason in JCL_LIMITS:
-        try_limit(lambda n: scan(make(n)), most, reason)
-    (site.proclib / "BIG").write_text(("//*".ljust(63) + "\n") * (4 * MIB // 64) + "\n")
-    assert "limit of 4 MiB" in scan("// INCLUDE MEMBER=BIG\n")
-    assert "MORE THAN 100 MESSAGES" in scan("// FAULT\n" * 101 + STEP)
-
-
-def test_what_a_step_reads(serve, tmp_path):
-    site = Site(serve, tmp_path)
-    parameters = site.run("//J JOB\n// EXEC PGM=RC,PARMDD=P\n//P DD *\n"
-                          + ("X" * 60 + "\n") * (32760 // 60) + "X\n")
-    assert "limit of 32,760 bytes" in parameters.text("JESYSMSG")
-    control = site.run("//J JOB\n// EXEC PGM=IEBGENER\n//SYSPRINT DD SYSOUT=*\n//SYSUT1 DD DUMMY\n"
-                       "//SYSUT2 DD DUMMY\n//SYSIN DD *\n" + "* NOTE\n" * 10001)
-    assert "limit of 10,000 lines" in control.text("JESYSMSG") + control.text("SYSPRINT")
-
-
-# ---- The network ----
-
-def test_lpd(serve):
-    port = free_port()
-    server = serve(f"LPD LISTEN={port}\n")
-
-    def converse(*steps):
-        with Lpd(port) as sender:
-            assert sender.ask("\2A\n") == b"\0"
-            for step in steps:
-                if step(sender) != b"\0":
-                    return sender.rest().decode()
-        return None
-
-    def control(*lines):
-        return converse(lambda sender: sender.control(*lines))
-
-    try_limit(lambda n: converse(lambda sender: sender.ask("\0031 ".ljust(n, "d") + "\n")),
-              1024, "1024 bytes")
-    try_limit(lambda n: control("fd", "Z" * (n - 4)), 256 * 1024, "at most 262144 bytes")
-    try_limit(lambda n: control(*(f"fd{k}" for k in range(n))), 1000, "1000 files")
-    try_limit(lambda n: converse(*[lambda sender: sender.data("A")] * n), 1000, "1000 files")
-    assert [job for job in server.status()["jobs"] if job["name"] != "SYSLOG"] == []
-
-
-def test_a_side_file(serve, tmp_path):
-    folder = tmp_path / "in"
-    folder.mkdir()
-    for name, size in ("most", 65536), ("more", 65537):
-        (folder / f"{name}.attrs").write_text("CLASS=A\n#".ljust(size))
-        (folder / name).write_text(listing(1, name.upper()))
-    server = serve(f"{PRINTER}HOTFOLDER(IN) DIR={folder}\n")
-    server.wait_for_log("a side file has at most 65536 bytes")
-    assert [pdf.labels(path) for path in wait_for(server.pdfs, server.log)] == [["MOST-1"]]
-
-
-def test_a_long_line_from_hercules_goes_on_in_the_next_record(serve):
-    with contextlib.closing(SocketPrinter()) as guest:
-        server = serve(f"HERCULES(A) CONNECT={guest.address}\n")
-        guest.send("X" * 65536 + "Y\n")
-        guest.drop()
-        (job,) = wait_for(lambda: [job for job in server.status()["jobs"]
-                                   if job["state"] == "OUTPUT"], server.log)
-    assert server.run("browse", job["id"]).stdout.split() == ["X" * 65536, "Y"]

@@ -113,7 +113,8 @@ static bool is_wanted(const struct job *job, char **wanted)
     return !wanted[0];
 }
 
-/* The whole jobs that this host sent to this queue, oldest first. */
+/* The whole jobs that this host sent to this queue, oldest first. One more than
+ * MOST_LISTED at most, to show that there are more. */
 static GPtrArray *find_jobs(const struct lpd_peer *peer, const struct lpd_queue *queue,
                             char **wanted)
 {
@@ -121,12 +122,12 @@ static GPtrArray *find_jobs(const struct lpd_peer *peer, const struct lpd_queue 
     g_autofree char *prefix = lpd_queue_tag(peer, queue, "");
     struct job_filter filter = {.origin = "lpd", .states = 1U << JOB_OUTPUT};
 
-    while (found->len < MOST_LISTED) {
+    while (found->len <= MOST_LISTED) {
         g_autoptr(GPtrArray) page = jobs_list(peer->spool, &filter, NULL);
         if (!page || page->len == 0)
             break;
         filter.after = ((struct job *)page->pdata[page->len - 1])->key;
-        for (guint i = 0; i < page->len && found->len < MOST_LISTED; i++) {
+        for (guint i = 0; i < page->len && found->len <= MOST_LISTED; i++) {
             const struct job *job = page->pdata[i];
             if (job->tag && g_str_has_prefix(job->tag, prefix) && is_wanted(job, wanted))
                 g_ptr_array_add(found, g_steal_pointer(&page->pdata[i]));
@@ -182,8 +183,10 @@ void lpd_queue_list(struct lpd_peer *peer, const struct lpd_queue *queue, char *
     else if (!full)
         g_string_append(out,
                         "Rank    Owner       Job     Files                        Total Size\n");
-    for (guint i = 0; i < jobs->len; i++)
+    for (guint i = 0; i < MIN(jobs->len, MOST_LISTED); i++)
         list_job(peer, jobs->pdata[i], full, out);
+    if (jobs->len > MOST_LISTED)
+        g_string_append_printf(out, "only the oldest %d jobs are listed\n", MOST_LISTED);
     lpd_peer_write(peer, out->str, out->len);
 }
 

@@ -85,8 +85,12 @@ static bool opens_quotes(const char *operand)
 static void emit(struct expansion *expansion, const char *text, size_t length)
 {
     g_string_append_len(expansion->out, text, (gssize)length);
-    for (size_t i = 0; expansion->origins && i < length; i++)
-        g_array_append_val(expansion->origins, expansion->origin);
+    if (!expansion->origins)
+        return;
+
+    GArray *origins = g_array_set_size(expansion->origins, expansion->origins->len + length);
+    for (size_t i = origins->len - length; i < origins->len; i++)
+        g_array_index(origins, unsigned, i) = expansion->origin;
 }
 
 static void follow_syntax(struct expansion *expansion, char character, bool after_symbol)
@@ -121,7 +125,10 @@ static bool expand(struct expansion *expansion, const char *text, unsigned depth
             value = value_at(text + at, length - at, "@#$", expansion->symbols, &used);
 
         if (!value) {
-            used = text[at] == '&' && text[at + 1] == '&' ? 2 : 1;
+            /* The statement's own characters go one by one, for their syntax and their origins. */
+            used = text[at] == '&' ? 1 + (text[at + 1] == '&')
+                   : depth         ? strcspn(text + at, "&")
+                                   : 1;
             emit(expansion, text + at, used);
             if (depth == 0)
                 follow_syntax(expansion, text[at], after_symbol);
