@@ -144,6 +144,14 @@ def test_a_preview_of_a_part_and_one_that_fails(serve, tmp_path):
     assert "NONESUCH" in site.ask(f"/api/jobs/{job}/datasets/1/pdf", status=400).json["message"]
 
 
+def test_the_text_view_marks_pages_and_overprints(serve):
+    site = Site(serve)
+    for query, data in [("cc=asa", "1A\n+B\n1C\n"),
+                        ("recfm=FM&lrecl=2&encoding=037", b"\x01\xc1\x89\xc2\x09\xc3")]:
+        job = site.upload(data, f"class=H&{query}")
+        assert site.ask(f"/api/jobs/{job}/datasets/1/lines?from=1").json["lines"] == ["\rB", "\fC"]
+
+
 def test_a_jobs_text_is_no_terminal_escape(serve):
     site = Site(serve)
     job = site.upload("A\x1b[2J\tB\n\fC\n", "class=H&jobname=ESC&cc=none&recfm=text")

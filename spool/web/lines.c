@@ -14,7 +14,7 @@ struct lines {
     struct carriage *carriage;
     struct stored_record record;
     GString *text;
-    bool ejected;
+    bool ejected, stayed; /* what the record before did after it printed */
 };
 
 struct lines *lines_new(struct spool *spool, GPtrArray *datasets)
@@ -29,7 +29,7 @@ static void close_dataset(struct lines *lines)
 {
     g_clear_pointer(&lines->reader, record_reader_free);
     g_clear_pointer(&lines->carriage, carriage_free);
-    lines->ejected = false;
+    lines->ejected = lines->stayed = false;
 }
 
 void lines_free(struct lines *lines)
@@ -122,6 +122,11 @@ struct shown_line lines_show(struct lines *lines)
     carriage_split(lines->carriage, lines->record.data, lines->record.length, &line);
     lines->ejected = !line.moves_first && line.motion.channel == 1;
     shown.starts_page |= line.moves_first && line.motion.channel == 1;
+
+    const bool stays =
+        line.prints && !line.structured && !line.motion.lines && !line.motion.channel;
+    shown.overprints = line.moves_first ? stays : lines->stayed && line.prints;
+    lines->stayed = stays && !line.moves_first;
     if (line.structured || !line.prints)
         return shown;
     if (carriage_kind(lines->carriage) == CARRIAGE_ASA)

@@ -24,6 +24,7 @@ struct shown_line {
     size_t length;
     char asa;         /* its ASA control character, or 0 */
     bool starts_page; /* by its own control, or by that of the record read before it */
+    bool overprints;  /* likewise */
 };
 
 /* The record that lines_next gave. */

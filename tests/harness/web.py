@@ -108,18 +108,3 @@ class Site:
 
     def upload(self, body, query="class=H", **options):
         return self.ask(f"/api/jobs?{query}", "POST", body, status=201, **options).json["id"]
-
-    def zowe(self, *arguments, token=None, **options):
-        environment = {name: value for name, value in os.environ.items()
-                       if not name.lower().endswith("_proxy")}
-        environment |= {
-            "ZOWE_CLI_HOME": str(self.server.folder / "zowe"), "FORCE_COLOR": "0",
-            "ZOWE_OPT_HOST": "127.0.0.1", "ZOWE_OPT_PORT": str(self.port),
-            "ZOWE_OPT_PROTOCOL": "http"}
-        if "--token-value" not in arguments:
-            environment |= {"ZOWE_OPT_USER": "me", "ZOWE_OPT_PASSWORD": token or self.token}
-        return run(node(), node_modules() / ".bin" / "zowe", *arguments, env=environment,
-                   cwd=self.server.folder, **options)
-
-    def zowe_data(self, *arguments, **options):
-        return json.loads(self.zowe(*arguments, "--rfj", **options).stdout)["data"]

@@ -91,7 +91,7 @@ async function queue() {
   await dialog.getByLabel("Class").fill("B");
   await dialog.getByLabel("Forms").fill("CHEQ");
   await page.keyboard.press("Enter");
-  await see("is rerouted");
+  await until(() => jobOf(id).groups[0].class === "B");
   await press(`Release ${id}`);
   await see("Kept", row);
   await press(`Reprint ${id}`);
@@ -129,9 +129,11 @@ async function text() {
   await go("Queue");
   await go("GROWS");
   await see("PAGE-100");
-  writer.stdin.end("1THE LAST PAGE\n");
+  writer.stdin.end(`${" MORE\n".repeat(19800)}1THE LAST PAGE\n`);
   await see("THE LAST PAGE");
+  await page.getByRole("option", { name: /\d pages/ }).waitFor({ state: "attached" });
   await press("Pages");
+  await see("These are the first 20,000 records");
   await page.locator("iframe[src^='blob:']").waitFor();
   const [download] = await Promise.all([page.waitForEvent("download"), press("Download PDF")]);
   assert.match(execFileSync("pdftotext", ["-f", "101", await download.path(), "-"]).toString(), /THE LAST PAGE/);
@@ -152,7 +154,7 @@ async function logAndUsage() {
 async function phoneAndAnotherUser() {
   await page.setViewportSize({ width: 375, height: 700 });
   await page.emulateMedia({ colorScheme: "dark" });
-  for (const [name, sign] of [["Queue", "MARKUP"], ["Printers", "PRT2"], ["Usage", "Busiest day"]]) {
+  for (const [name, sign] of [["Queue", "MARKUP"], ["Printers", "PRT2"], ["Log", "$HASP"], ["Usage", "Busiest day"]]) {
     await go(name);
     await see(sign);
     assert(await page.locator("main").evaluate((main) => main.scrollWidth <= innerWidth), `${name} is too wide`);

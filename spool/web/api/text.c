@@ -43,16 +43,17 @@ static struct lines *open_lines(const struct call *call, GError **error)
 
 static void add_line(JsonArray *array, const struct shown_line *line)
 {
+    const char *mark = line->starts_page ? "\f" : line->overprints ? "\r" : "";
     const bool is_cut = line->length > MOST_LINE_BYTES;
     const char *end =
         is_cut ? g_utf8_prev_char(line->text + MOST_LINE_BYTES + 1) : line->text + line->length;
-    g_autofree char *text = g_strdup_printf("%s%.*s%s", line->starts_page ? "\f" : "",
-                                            (int)(end - line->text), line->text, is_cut ? "…" : "");
+    g_autofree char *text =
+        g_strdup_printf("%s%.*s%s", mark, (int)(end - line->text), line->text, is_cut ? "…" : "");
 
     json_array_add_string_element(array, text);
 }
 
-/* A line that starts a page starts with a form feed. */
+/* A line that starts a page starts with a form feed, and an overprint with a carriage return. */
 static bool send_lines(struct call *call, GError **error)
 {
     g_autoptr(Lines) lines = open_lines(call, error);

@@ -62,7 +62,8 @@ function focusOnSlash(event) {
 root.dataset.theme = localStorage.getItem("theme") ?? "";
 takeLinkedToken();
 Object.assign(session, await get("api/session", {}, { method: "POST" }));
-byId("system").textContent = session.system;
+// The default name would only repeat the brand.
+byId("system").textContent = session.system === "FANFOLD" ? "" : session.system;
 byId("user").textContent = session.user;
 byId("theme").onclick = switchTheme;
 byId("sign-out").onclick = signOut;

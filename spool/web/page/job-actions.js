@@ -28,7 +28,7 @@ export function standing(job) {
 export function routeFields(group = {}) {
   return [
     field("Class", { name: "CLASS", maxLength: 1, pattern: "[A-Za-z0-9]", placeholder: group.sysout_class ?? "A" }),
-    field("Printer or destination", { name: "DEST", pattern: "[\\w.:$#@\\-]+", placeholder: group.dest ?? "LOCAL" }),
+    field("Destination", { name: "DEST", pattern: "[\\w.:$#@\\-]+", placeholder: group.dest ?? "LOCAL" }),
     field("Forms", { name: "FORMS", pattern: "[A-Za-z0-9$#@]{1,8}", placeholder: group.forms ?? "STD" }),
     field("Copies", { name: "COPIES", type: "number", min: 1, max: 255 }),
   ];

@@ -32,10 +32,11 @@ function downloads(job, dataset) {
 }
 
 async function showPages(body, job, dataset, signal) {
-  const partial = dataset.datatype === "LINE" && dataset.records > PREVIEW_RECORDS;
+  const query = dataset.datatype === "LINE" ? { records: PREVIEW_RECORDS } : {};
+  const partial = dataset.records > query.records;
   fill(body, empty("Drawing the pages…"));
   try {
-    const response = await request(`${pathOf(job, dataset)}/pdf`, partial ? { records: PREVIEW_RECORDS } : {}, { signal });
+    const response = await request(`${pathOf(job, dataset)}/pdf`, query, { signal });
     const url = URL.createObjectURL(await response.blob());
     signal.addEventListener("abort", () => URL.revokeObjectURL(url));
     const printer = response.headers.get("Fanfold-Printer");
@@ -63,7 +64,8 @@ export function jobView(signal, id = "") {
   signal.addEventListener("abort", () => showing?.abort());
 
   function open() {
-    const dataset = job.datasets.find((each) => String(each.number) === picker.value);
+    const picked = () => job.datasets.find((each) => String(each.number) === picker.value);
+    const dataset = picked();
     const hasText = dataset.datatype === "LINE";
     function show(form) {
       showing?.abort();
@@ -71,7 +73,7 @@ export function jobView(signal, id = "") {
       const reader = form === "text" && new Reader(pathOf(job, dataset), showing.signal, Boolean(dataset.open));
       fill(tools, reader && reader.tools);
       if (reader) fill(body, reader.pane);
-      else showPages(body, job, dataset, showing.signal);
+      else showPages(body, job, picked() ?? dataset, showing.signal);
     }
     fill(forms, hasText && choices("Show as", [["text", "Text"], ["pages", "Pages"]], "text", show));
     fill(saves, downloads(job, dataset));

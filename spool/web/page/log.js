@@ -6,6 +6,9 @@ import { Reader } from "./reader.js";
 
 const history = [];
 
+/** On a phone the date and the padding would leave no room for the message. */
+const brief = (line) => (innerWidth > 720 ? line : line.replace(/^[\d-]+ (\d\d:\d\d)\S* +/, "$1 "));
+
 function commandLine(reply) {
   const input = el("input.grow", {
     placeholder: "$D PRT1, $DO JQ, $HELP…", "aria-label": "Command",
@@ -33,7 +36,7 @@ function commandLine(reply) {
 }
 
 export function logView(signal) {
-  const reader = new Reader("api/log", signal, true);
+  const reader = new Reader("api/log", signal, true, brief);
   const reply = el("pre.card.reply", { hidden: true, role: "status", tabIndex: 0 });
   return el(".view.tall",
     el("h1", "Log"),

@@ -17,7 +17,7 @@ const states = {
   INTERVENTION: { label: "Intervention", tone: "bad", need: "It needs attention.", answer: "Mended" },
 };
 
-const setupNames = { F: "forms", C: "FCB", T: "train", O: "flash", B: "burster" };
+const setupNames = { F: "forms", C: "FCB", T: "train", O: "flash" };
 
 const send = (verb, printer, operands = "") => attempt(command(`${verb} ${printer.name}${operands}`));
 
@@ -70,7 +70,9 @@ function work(printer, state) {
 function setupInWords(reason) {
   const parts = reason.split(" -- ").map((part) => part.split(" = "));
   const needed = parts.filter(([, value]) => value !== "****");
-  return `Mount ${needed.map(([letter, value]) => `${setupNames[letter] ?? letter} ${value}`).join(", ")}.`;
+  const mounts = needed.filter(([letter]) => letter !== "B").map(([letter, value]) => `${setupNames[letter] ?? letter} ${value}`);
+  const burster = needed.filter(([letter]) => letter === "B").map(([, value]) => `Burster ${value === "Y" ? "on" : "off"}.`);
+  return [mounts.length > 0 ? `Mount ${mounts.join(", ")}.` : [], burster].flat().join(" ");
 }
 
 function card(printer) {

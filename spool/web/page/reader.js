@@ -16,9 +16,9 @@ export class Reader {
   found = -1;
   searches = 0;
 
-  /** `path` has /lines and /search under it. */
-  constructor(path, signal, follows) {
-    Object.assign(this, { path, signal });
+  /** `path` has /lines and /search under it. `brief` may shorten a line for showing. */
+  constructor(path, signal, follows, brief = (text) => text) {
+    Object.assign(this, { path, signal, brief });
     this.lines = el(".lines");
     this.spacer = el("");
     this.pane = el(".reader", { tabIndex: 0, role: "region", "aria-label": "Text", onscroll: () => this.scrolled() }, this.spacer, this.lines);
@@ -105,9 +105,10 @@ export class Reader {
   }
 
   line(index, text) {
-    const classes = [index % 6 < 3 && "bar", index > 0 && text[0] === "\f" && "new-page", index === this.found && "found"];
+    const classes = [index % 6 < 3 && "bar", index > 0 && text[0] === "\f" && "new-page", text[0] === "\r" && "overprint",
+      index === this.found && "found"];
     const sought = this.input.value.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
-    const shown = text.replace("\f", "");
+    const shown = this.brief(text.replace(/^[\f\r]/, ""));
     const parts = sought ? shown.split(new RegExp(`(${sought})`, "iu")) : [shown];
     return el(`.line.${classes.filter(Boolean).join(".")}`, { "data-number": index + 1 },
       parts.map((part, place) => (place % 2 ? el("mark", part) : part)));
