@@ -40,6 +40,19 @@ def test_attributes_come_from_the_statement_and_a_side_file(hot):
     wait_for(lambda: not os.listdir(folder))
 
 
+def test_the_text_of_a_side_file_is_not_changed_in_silence(hot):
+    server, folder = hot(",SETTLE=0,CLASS=Z")
+    sides = {"windows": "TITLE=Café".encode("cp1252"),
+             "mixed": "ROOM=Sövé\nNAME=Naçlärö\nTITLE=Go".encode() + b"\xeb\n"}
+    for name, side in sides.items():
+        drop(folder, f"{name}.attrs", side)
+        drop(folder, name, "TEXT\n")
+    server.wait_for_log("refused/mixed: mixed.attrs: line 3: a byte is not UTF-8")
+    server.wait_for_log("received windows")
+    assert "windows.attrs is read as WINDOWS-1252" in server.log()
+    assert server.status()["jobs"][0]["datasets"][0]["attributes"]["TITLE"] == "Café"
+
+
 def test_a_file_waits_until_it_is_complete(hot):
     server, folder = hot()
     (folder / "copy.part").write_text(listing(1))

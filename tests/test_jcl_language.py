@@ -52,6 +52,11 @@ def test_decks_as_people_have_them(site):
         assert job.lines("SYSUT2") == ["CAFÉ AU LAIT", "  SECOND"], name
 
 
+def test_a_stray_byte_does_not_spoil_the_rest_of_its_card(site):
+    job = site.run(COPY.encode().replace(b"SECOND", "Sövé Naçlärö Go".encode() + b"\xeb"))
+    assert job.lines("SYSUT2")[1] == "  Sövé Naçlärö Goë"
+
+
 def test_a_job_has_the_logs_that_a_mainframe_user_knows(site):
     job = site.run(COPY)
     assert job.result.stdout == "JOB" + job.id[3:] + "\n"

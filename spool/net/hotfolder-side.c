@@ -42,21 +42,28 @@ static bool read_line(void *context, const uint8_t *data, size_t length, GError 
     g_autoptr(GString) line = g_string_new(NULL);
 
     side->line++;
-    codepage_decode(side->codepage, data, length, line);
+    const bool has_stray = codepage_decode(side->codepage, data, length, line) > 0;
 
     const char *text = g_strstrip(line->str);
-    if (!*text || *text == '#' || set_operands(side->attrs, text, error))
+    if (!*text || *text == '#')
+        return true;
+    if (has_stray)
+        error_set(error, FANFOLD_BAD_DATA, "a byte is not %s: save the file as UTF-8",
+                  codepage_name(side->codepage));
+    else if (set_operands(side->attrs, text, error))
         return true;
     g_prefix_error(error, "line %u: ", side->line);
     return false;
 }
 
 /* It comes from wherever its data file does, so it may be in any of the same forms. */
-bool hotfolder_read_side_file(int fd, const char *name, struct fanfold_attrs *attrs, GError **error)
+bool hotfolder_read_side_file(int fd, const char *name, struct fanfold_attrs *attrs, char **guess,
+                              GError **error)
 {
     static const struct input_sink sink = {begin, read_line};
+    g_autoptr(FanfoldAttrs) hints = attrs_from_text("CC=NONE\n", NULL);
     struct side_file side = {attrs};
-    g_autoptr(Input) input = input_new(name, NULL, &sink, &side);
+    g_autoptr(Input) input = input_new(name, hints, &sink, &side);
     g_autofree char *bytes = g_malloc(MOST_BYTES + 1);
     ssize_t size = io_read_at(fd, bytes, MOST_BYTES + 1, 0);
 
@@ -64,5 +71,11 @@ bool hotfolder_read_side_file(int fd, const char *name, struct fanfold_attrs *at
         return fail_errno(error, "cannot read %s", name);
     if (size > MOST_BYTES)
         return fail(error, FANFOLD_LIMIT, "%s: a side file has at most %d bytes", name, MOST_BYTES);
-    return size == 0 || (input_feed(input, bytes, size, error) && input_finish(input, error));
+    if (size == 0)
+        return true;
+    if (!input_feed(input, bytes, size, error) || !input_finish(input, error))
+        return false;
+    if (side.codepage && !g_str_equal(codepage_name(side.codepage), "UTF-8"))
+        *guess = g_strdup(codepage_name(side.codepage));
+    return true;
 }

@@ -3,5 +3,6 @@
 
 #include "lib/attrs.h"
 
-bool hotfolder_read_side_file(int fd, const char *name, struct fanfold_attrs *attrs,
+/* `*guess` gets the code page that it was taken to be in, unless that is UTF-8. */
+bool hotfolder_read_side_file(int fd, const char *name, struct fanfold_attrs *attrs, char **guess,
                               GError **error);

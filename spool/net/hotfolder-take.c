@@ -106,9 +106,15 @@ static bool read_attrs(const struct claim *claim, struct fanfold_attrs *attrs, G
 {
     struct stat status;
     autoclose int fd = open_plain(claim, claim->side_name, &status, error);
+    g_autofree char *guess = NULL;
 
-    if (*error || (fd >= 0 && !hotfolder_read_side_file(fd, claim->side_name, attrs, error)))
+    if (*error ||
+        (fd >= 0 && !hotfolder_read_side_file(fd, claim->side_name, attrs, &guess, error)))
         return false;
+    if (guess)
+        events_log(claim->hotfolder->server->events, NULL,
+                   "%s: %s is read as %s; if that is wrong, save such files as UTF-8",
+                   claim->hotfolder->label, claim->side_name, guess);
     fanfold_attrs_fill(attrs, claim->hotfolder->attrs);
     return intake_check_attrs(attrs, error);
 }

@@ -7,8 +7,9 @@ void fuzz_one(struct bytes input)
 {
     autoclose int fd = fuzz_file(input.data, input.size);
     g_autoptr(FanfoldAttrs) attrs = fanfold_attrs_new();
+    g_autofree char *guess = NULL;
     g_autoptr(GError) error = NULL;
 
-    g_assert_true(hotfolder_read_side_file(fd, "file.attrs", attrs, &error) == !error);
+    g_assert_true(hotfolder_read_side_file(fd, "file.attrs", attrs, &guess, &error) == !error);
     fuzz_check_attrs(attrs);
 }

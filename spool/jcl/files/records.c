@@ -106,8 +106,15 @@ const struct codepage *records_codepage(const struct fanfold_attrs *attrs)
 void records_decode(const struct codepage *codepage, const uint8_t *data, size_t length,
                     GString *text)
 {
-    if (codepage_decode(codepage, data, length, g_string_truncate(text, 0)) > 0 &&
-        g_str_equal(codepage_name(codepage), "UTF-8"))
-        codepage_decode(codepage_find("WINDOWS-1252", NULL), data, length,
-                        g_string_truncate(text, 0));
+    if (codepage_decode(codepage, data, length, g_string_truncate(text, 0)) == 0 ||
+        !g_str_equal(codepage_name(codepage), "UTF-8"))
+        return;
+
+    const struct codepage *windows = codepage_find("WINDOWS-1252", NULL);
+    const char *at = (const char *)data, *end = at + length, *stray;
+    g_string_truncate(text, 0);
+    for (; !g_utf8_validate_len(at, (size_t)(end - at), &stray); at = stray + 1)
+        codepage_decode(windows, (const uint8_t *)stray, 1,
+                        g_string_append_len(text, at, stray - at));
+    g_string_append_len(text, at, end - at);
 }

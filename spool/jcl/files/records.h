@@ -23,6 +23,6 @@ bool records_file(struct records *records, int fd, GError **error);
 void records_copy_format(struct fanfold_attrs *to, const struct fanfold_attrs *from);
 /* The code page that ENCODING names, or UTF-8. */
 const struct codepage *records_codepage(const struct fanfold_attrs *attrs);
-/* Puts the record into `text` as UTF-8. What should be UTF-8 and is not is Windows-1252. */
+/* Puts the record into `text` as UTF-8. A byte that should be UTF-8 and is not is Windows-1252. */
 void records_decode(const struct codepage *codepage, const uint8_t *data, size_t length,
                     GString *text);
