@@ -41,6 +41,33 @@ def test_every_symbol_is_still_there_and_only_the_api_is_exported(name):
         assert f"soname: [{name}.so.1]" in run("readelf", "-d", BINARIES[name]).stdout
 
 
+def members(body):
+    """The names that a struct's declarations give."""
+    for declaration in body.split(";"):
+        called = re.search(r"\(\*(\w+)\)", declaration)
+        plain = re.findall(r"(\w+)(?:\[.*?\])*\s*(?:,|$)", declaration)
+        yield from [called[1]] if called else plain
+
+
+def test_every_member_and_constant_keeps_its_place_and_value(tmp_path):
+    headers = sorted(RELEASE.glob("include/fanfold/*.h"))
+    text = re.sub(r"/\*.*?\*/", "", "".join(path.read_text() for path in headers), flags=re.DOTALL)
+    facts = [name for body in re.findall(r"^enum \w* ?{(.*?)^}", text, re.MULTILINE | re.DOTALL)
+             for name in re.findall(r"^ +([A-Z]\w+)", body, re.MULTILINE)]
+    for name, body in re.findall(r"^(struct \w+) {(.*?)^}", text, re.MULTILINE | re.DOTALL):
+        for member in members(body):
+            facts += [f"offsetof({name}, {member})", f"sizeof((({name} *)0)->{member})"]
+    assert len(facts) > 1000
+
+    source = tmp_path / "facts.c"
+    source.write_text("".join(f"#include <fanfold/{path.name}>\n" for path in headers)
+                      + "#include <stdio.h>\nint main(void) {\n"
+                      + "".join(f'printf("{fact} %ld\\n", (long){fact});\n' for fact in facts)
+                      + "}\n")
+    then = run(compile_c(source, tmp_path / "then", include=RELEASE / "include")).stdout
+    assert run(compile_c(source, tmp_path / "now")).stdout.splitlines() == then.splitlines()
+
+
 def test_an_old_program_prints_on_an_old_plugin(serve, tmp_path):
     plugin = build_on_old_headers(RELEASE / "plugin.c", tmp_path / "old.so", "-shared")
     program = build_on_old_headers(RELEASE / "program.c", tmp_path / "program")
