@@ -1,3 +1,4 @@
+/* Splits records into control and text, by tables made for their code page. */
 #include "lib/carriage.h"
 
 #include "lib/bytes.h"

@@ -1,3 +1,4 @@
+/* Finds code pages by name, and converts text with them. */
 #include "lib/codepage.h"
 
 #include "lib/text.h"

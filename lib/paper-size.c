@@ -1,3 +1,4 @@
+/* Reads the names and lengths of paper. */
 #include "lib/paper-size.h"
 
 #define INCH 72.0F

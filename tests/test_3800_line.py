@@ -5,7 +5,7 @@ import struct
 import pytest
 from PIL import Image
 
-from harness import drawing, pdf
+from harness import afp, drawing, pdf
 from harness.lineprint import LEFT, LinePrinter, column, numbered
 
 TOP = 36
@@ -140,6 +140,16 @@ def test_flash_is_on_the_first_copies(printer, flash, flashed):
     assert page_words(out) == [["LETTERHEAD", "A"]] * flashed + [["A"]] * (3 - flashed)
     if flashed:
         assert out.words()["LETTERHEAD"].left == pytest.approx(100, abs=0.1)
+
+
+def test_an_afp_overlay_is_a_flash_with_the_segments_that_it_includes(printer):
+    printer.define("O1HEAD", afp.overlay(afp.label("LETTERHEAD", 1200, 100),
+                                         afp.include("IPS", "S1BOX", 2400, 240), size=(3570, 2640)))
+    printer.define("S1BOX", afp.wrap("segment", "", afp.ioca((80, 80), b"\xFF" * 800)))
+    out = printer.asa(["1A"], "--flash", "HEAD,1", "--copies", "2")
+    assert page_words(out) == [["LETTERHEAD", "A"], ["A"]]
+    assert out.words()["LETTERHEAD"].left == pytest.approx(360, abs=0.1)
+    assert [out.ink(722, 74, 742, 94, page, 36) for page in (1, 2)] == [1, 0]
 
 
 def test_a_flash_is_stored_once_and_spares_the_separators(printer):

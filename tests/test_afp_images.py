@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import random
 
 import pytest
 from PIL import Image, ImageChops, ImageDraw
@@ -33,6 +34,21 @@ def coded(image, compression, **tags):
     return data[found[273][0]:found[273][0] + found[279][0]]
 
 
+def strips(image, compression, **tags):
+    """The same in several strips, end to end."""
+    data = saved(image, "TIFF", compression=compression, strip_size=20000, **tags)
+    found = Image.open(io.BytesIO(data)).tag_v2
+    return b"".join(data[start:start + size] for start, size in zip(found[273], found[279]))
+
+
+def jbig2(image):
+    """T.88's segments for a page that is one generic region in MMR coding."""
+    size = afp.numbers(*image.size, 0, 0, width=4)
+    segments = (48, size + bytes(3)), (38, size + b"\0\1" + coded(image, "group4"))
+    return b"".join(afp.number(n, 4) + bytes([kind, 0, 1]) + afp.number(len(data), 4) + data
+                    for n, (kind, data) in enumerate(segments))
+
+
 def bits(data):
     return "".join(f"{byte:08b}" for byte in data)
 
@@ -62,11 +78,12 @@ def every_run():
 
 def test_bilevel_codings_give_the_same_dots(tmp_path):
     image = every_run()
-    codings = {0x03: image.tobytes(), 0x82: coded(image, "group4"), 0x01: ibm_mmr(image),
-               0x80: coded(image, "group3"), 0x81: coded(image, "group3", options=1),
-               0x09: coded(image, "tiff_ccitt")}
+    codings = [(0x03, image.tobytes()), (0x82, coded(image, "group4")), (0x01, ibm_mmr(image)),
+               (0x80, coded(image, "group3")), (0x81, coded(image, "group3", options=1)),
+               (0x09, coded(image, "tiff_ccitt")), (0x0D, strips(image, "tiff_lzw")),
+               (0x84, jbig2(image)), (0x84, b"\x97JB2\r\n\x1A\n\1\0\0\0\1" + jbig2(image))]
     printed = Printed(tmp_path, document(*(page(ioca(image.size, data, compression), **SMALL)
-                                           for compression, data in codings.items())))
+                                           for compression, data in codings)))
     run("pdfimages", printed.path, tmp_path / "found")
     found = [Image.open(path) for path in sorted(tmp_path.glob("found-*"))]
     assert len(found) == len(codings)
@@ -94,6 +111,42 @@ def test_grey_colour_and_jpeg(tmp_path):
                 [RED, BLUE], [GREEN, WHITE], [BLUE, BLUE]]
     flat = itertools.chain.from_iterable
     assert list(flat(flat(found))) == approx(list(flat(flat(expected))), abs=3)
+
+
+def test_tiffs_compressions_give_the_same_samples(tmp_path):
+    """The noise fills LZW's table many times over, and the flat part makes long strings."""
+    image = Image.frombytes("RGB", (150, 120), random.Random(1).randbytes(150 * 120 * 3))
+    image.paste(RED, (20, 60, 150, 120))
+    differences = dict(tiffinfo={317: 2})
+    bands = b"".join(b"\xFE\x9C" + afp.number(len(data) + 3) + bytes([n, 0, 0]) + data
+                     for n, band in enumerate(image.split(), 1)
+                     for data in [strips(band, "tiff_lzw", **differences)])
+    codings = [(strips(image, "tiff_lzw"), 0x0D, b""), (strips(image, "packbits"), 0x0C, b""),
+               (strips(image, "tiff_lzw", **differences), 0x0E, b""), (b"", 0x0E, bands)]
+    printed = one_page(tmp_path, *(ioca(image.size, data, compression, 24, items=items)
+                                   for data, compression, items in codings))
+    run("pdfimages", printed.path, tmp_path / "found")
+    assert [Image.open(path).tobytes() == image.tobytes()
+            for path in tmp_path.glob("found-*")] == [True] * 4
+
+
+def test_luminance_and_chrominance_in_either_order(tmp_path):
+    colours = Image.frombytes("RGB", (2, 1), bytes([200, 40, 90, 30, 160, 220]))
+    y, blue, red = colours.convert("YCbCr").split()
+    image = one_page(tmp_path, *(
+        ioca((2, 1), Image.merge("RGB", bands).tobytes(), bits=24, y=top, frame=(200, 100),
+             items=bytes([0x9B, 8, 0, model, 0, 0, 0, 8, 8, 8]))
+        for top, model, bands in ((0, 0x12, (y, blue, red)), (100, 0x02, (y, red, blue))))).image()
+    for row in 50, 150:
+        assert image.getpixel((10, row)) + image.getpixel((190, row)) == approx(
+            tuple(colours.tobytes()), abs=3)
+
+
+def test_a_compressed_image_is_trimmed_to_its_area(tmp_path):
+    ink = coded(Image.new("1", (80, 40), 255), "group4")
+    printed = one_page(tmp_path, ioca((80, 40), ink, 0x82, x=100, y=100, frame=(50, 20),
+                                      mapping=0x30, turn=90))
+    assert printed.ink() == approx((80, 100, 100, 150), abs=1)
 
 
 @pytest.mark.parametrize("options, box", [
@@ -188,7 +241,7 @@ def test_tiles_and_an_unknown_compression(tmp_path):
 
     tiles = (tile(0, b"\x95\2\x20\1", b"\xB7\x0B\1\0\0\0\x08\x08\x08\0", bytes(BLUE))
              + tile(80, b"\xFE\x92\0\xC8", b"\xFF" * 200))
-    printed = one_page(tmp_path, ioca((120, 40), b"", items=tiles), ioca((8, 8), b"?", 0x84, y=99))
+    printed = one_page(tmp_path, ioca((120, 40), b"", items=tiles), ioca((8, 8), b"?", 0x08, y=99))
     image = printed.image()
     assert [image.getpixel((x, 20)) for x in (20, 60, 100)] == [BLUE, WHITE, BLACK]
-    assert printed.says("page 1: an image with compression X'84' is not drawn")
+    assert printed.says("page 1: an image with compression X'08' is not drawn")

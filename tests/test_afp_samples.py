@@ -15,6 +15,12 @@ def printed(source, folder, *options):
     return path, messages
 
 
+def is_among(word, words, across, down):
+    return any(each.text == word.text and abs(each.left - word.left) <= across
+               and abs(each.top + each.bottom - word.top - word.bottom) <= 2 * down
+               for each in words)
+
+
 def assert_same_words(ours, theirs, across, down):
     """Each of their words is on our page, within so many points, and we have no others."""
     assert pdf.sizes(ours) == [approx(size, abs=0.5) for size in pdf.sizes(theirs)]
@@ -23,9 +29,7 @@ def assert_same_words(ours, theirs, across, down):
         others = [word for word in others if word.text != "•"]
         assert sorted(word.text for word in mine) == sorted(word.text for word in others), number
         for word in others:
-            assert any(each.text == word.text and abs(each.left - word.left) <= across
-                       and abs(each.top + each.bottom - word.top - word.bottom) <= 2 * down
-                       for each in mine), (number, word)
+            assert is_among(word, mine, across, down), (number, word)
 
 
 def difference(one, other):
@@ -40,16 +44,25 @@ def test_fop_samples(samples, tmp_path, name):
     assert_same_words(path, samples / "afp" / f"fop-{name}.pdf", across=3, down=2)
 
 
-@pytest.mark.parametrize("name", ["textdeko", "fonts"])
-def test_fop_samples_in_sizes_and_characters_that_its_afp_fonts_lack(samples, tmp_path, name):
-    path, messages = printed(samples / "afp" / f"fop-{name}.afp", tmp_path)
-    ours, theirs = ("".join(pdf.texts(each)[0].split())
-                    for each in (path, samples / "afp" / f"fop-{name}.pdf"))
-    if name == "fonts":
-        assert ours[:150] == theirs[:150]
-    else:
-        assert sorted(ours) == sorted(theirs.replace("•", ""))
+def test_the_fop_sample_in_sizes_that_its_afp_fonts_lack(samples, tmp_path):
+    """FOP takes the nearest size that it has, which moves words along four of the lines."""
+    path, messages = printed(samples / "afp" / "fop-textdeko.afp", tmp_path)
+    [mine], [others] = pdf.words(path), pdf.words(samples / "afp" / "fop-textdeko.pdf")
+    letters = [sorted("".join(word.text for word in each).replace("•", ""))
+               for each in (mine, others)]
+    moved = {round(word.bottom) for word in mine if not is_among(word, others, across=3, down=2)}
+    assert letters[0] == letters[1] and len(moved) <= 4
     assert "lacks print as blanks" in messages
+
+
+def test_the_fop_sample_with_characters_that_its_afp_fonts_lack(samples, tmp_path):
+    """Past code page 500 its two layouts part, so the ASCII of the three text faces is compared."""
+    path, messages = printed(samples / "afp" / "fop-fonts.afp", tmp_path)
+    [mine], [others] = pdf.words(path), pdf.words(samples / "afp" / "fop-fonts.pdf")
+    end = next(word.top for word in others if word.text == "ZapfDingbats:")
+    others = [word for word in others if word.top <= end and word.text.isascii()]
+    assert len(others) > 3 * 90 and "lacks print as blanks" in messages
+    assert [word for word in others if not is_among(word, mine, across=3, down=2)] == []
 
 
 def test_the_bank_statement_has_ibms_form(samples, tmp_path):

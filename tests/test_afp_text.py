@@ -212,3 +212,25 @@ def test_turned_characters_of_a_stand_in_stand_across_their_baseline(tmp_path):
     left, top, right, bottom = printed.ink()
     assert (top + bottom) / 2 == approx(100, abs=1) and bottom - top < 12
     assert left > 100 and right - left == approx(80 + 0.69 * 80, abs=2)
+
+
+def test_cielab_colours(tmp_path):
+    """The published D50 values of sRGB's red, of its blue, and of a middle grey."""
+    colours = {(54.29, 81, 70): (255, 0, 0), (29.57, 68, -112): (0, 0, 255), (50, 0, 0): (119,) * 3}
+    image = one_page(tmp_path, text(*(
+        at(100 * n, 100) + control("SEC", b"\0\x08", bytes(4), b"\x08\x08\x08\0",
+                                   afp.numbers(round(light * 2.55), a, b, width=1))
+        + control("DIR", 50, 50) for n, (light, a, b) in enumerate(colours)))).image()
+    for n, expected in enumerate(colours.values()):
+        assert image.getpixel((100 * n + 25, 125)) == approx(expected, abs=5)
+
+
+@pytest.mark.parametrize("codepage, encoding", [("T1001208", "utf-8"), ("T1001200", "utf-16-be")])
+def test_unicode_fonts_cut_at_any_byte(tmp_path, codepage, encoding):
+    words = "Жук Ωμέγα €5".encode(encoding)
+    fonts = [font(charset="C0H200B0", codepage=codepage)]
+    printed = Printed(tmp_path, document(
+        *(page(text(use(1), at(240, 240, words), cut=cut), fonts=fonts) for cut in (30000, 1)),
+        page(text(use(1), at(240, 240, words, b"\xFF")), fonts=fonts)))
+    assert printed.words()[:2] == [["Ωμέγα", "Жук", "€5"]] * 2
+    assert printed.says("page 3: (bytes are not valid in UTF-8|characters that font C0H200B0)")

@@ -248,7 +248,7 @@ AFP_LIMITS = {
     "page size": (lambda n: document(page(size=(n, 240))), 200 * 240, "at most 200"),
     "segments": (lambda n: chain(n, "S1", lambda part: afp.wrap("segment", "", part), "IPS"),
                  16, "16 deep"),
-    "overlays": (lambda n: chain(n, "O1", overlay, "IPO"), 12, "12 deep"),
+    "overlays": (lambda n: chain(n, "O1", overlay, "IPO"), 16, "16 deep"),
     "objects": (lambda n: document(page(nested("graphics", n - 1, b""))), 16, "16 deep"),
     "page groups": (lambda n: document(nested("group", n - 1, page())), 64, "64 deep"),
     "resource groups": (lambda n: resources(O1A=overlay()) * n + ONE_PAGE, 1000, "1000 resource"),

@@ -11,7 +11,7 @@ import pytest
 from harness import drawing, fanfold, listing, pdf, run, wait_for
 
 PRINTER = "PRT1 DRIVER=1403,CLASS=A,OUTDIR={outdir},SEP=NO"
-PACED = PRINTER + ",PPM=6000,CKPTPAGE=5"
+PACED = PRINTER + ",PPM=900,CKPTPAGE=2"
 
 
 def numbered(first, last):
@@ -27,9 +27,10 @@ def wait_for_page(server, page):
 
 
 def crash_in_mid_job(server, pages=600):
-    """Leaves a part file with a checkpoint in it, and gives the job's id and that file."""
+    """Leaves a part file with some pages in it, and gives the job's id and that file."""
     job = server.submit("--jobname", "LONG", input=listing(pages))
-    wait_for_page(server, 50)
+    wait_for(lambda: any(part.read_bytes().count(b"\n%=") > 10
+                         for part in server.outdir.glob(".*.part")), server.log)
     server.kill()
     (part,) = server.outdir.iterdir()
     assert re.fullmatch(r"\.fanfold-[\w-]+\.part", part.name)

@@ -9,6 +9,8 @@
 #define BATCH_SIZE (192 * 1024)
 #define MOST_WORKERS 4
 #define COMPRESSION_LEVEL 1
+/* A cross-reference holds offsets a tenth higher, which leaves room for what is on its way. */
+#define MOST_BYTES UINT64_C(1000000000000)
 
 /* A place in a batch's text: a stream's data to be compressed, or where a seal goes. */
 struct cut {
@@ -293,6 +295,13 @@ void pdf_file_seal(struct pdf_file *file)
     const struct cut cut = {.start = batch->text->len, .end = batch->text->len, .is_seal = true};
 
     g_array_append_val(batch->cuts, cut);
+}
+
+bool pdf_file_has_room(const struct pdf_file *file, GError **error)
+{
+    return file->extent.size <= MOST_BYTES ||
+           fail(error, FANFOLD_BAD_DATA,
+                "the PDF has passed its limit of 1 TB: release the output to go on in another");
 }
 
 bool pdf_file_check(struct pdf_file *file, GError **error)

@@ -68,6 +68,9 @@ void pdf_file_note(struct pdf_file *file, enum pdf_note_kind kind, unsigned numb
                    const char *text);
 void pdf_file_seal(struct pdf_file *file);
 
+/* FANFOLD_BAD_DATA once the file is too large to take another page. */
+bool pdf_file_has_room(const struct pdf_file *file, GError **error);
+
 /* Each reports the first write that has failed so far. Flushing waits until all is written. */
 bool pdf_file_check(struct pdf_file *file, GError **error);
 bool pdf_file_flush(struct pdf_file *file, GError **error);

@@ -40,16 +40,25 @@ static unsigned write_samples(struct pdf_file *file, const struct fanfold_image 
     return pdf_file_stream(file, 0, entries->str, image->data, row * image->height);
 }
 
-static unsigned write_fax(struct pdf_file *file, const struct fanfold_image *image,
-                          const char *coding, GError **error)
+static unsigned write_coded_mask(struct pdf_file *file, const struct fanfold_image *image,
+                                 const char *filter, GError **error)
 {
     if (image->width == 0 || image->height == 0 || image->size == 0)
         return fail(error, FANFOLD_BAD_DATA, "a compressed image is empty");
 
     g_autoptr(GString) entries = describe(image->width, image->height, 0);
-    pdf_format(entries, "/Filter/CCITTFaxDecode/DecodeParms<<%s/Columns %u/Rows %u>>", coding,
-               image->width, image->height);
+    pdf_put(entries, filter);
     return pdf_file_raw_stream(file, 0, entries->str, image->data, image->size);
+}
+
+static unsigned write_fax(struct pdf_file *file, const struct fanfold_image *image,
+                          const char *coding, GError **error)
+{
+    g_autofree char *filter =
+        g_strdup_printf("/Filter/CCITTFaxDecode/DecodeParms<<%s/Columns %u/Rows %u>>", coding,
+                        image->width, image->height);
+
+    return write_coded_mask(file, image, filter, error);
 }
 
 static unsigned write_jpeg(struct pdf_file *file, const struct fanfold_image *image, GError **error)
@@ -131,6 +140,8 @@ unsigned pdf_image_write(struct pdf_file *file, const struct fanfold_image *imag
         return write_fax(file, image, "/K -1", error);
     case FANFOLD_IMAGE_G3:
         return write_fax(file, image, "/K 4/EndOfLine true", error);
+    case FANFOLD_IMAGE_JBIG2:
+        return write_coded_mask(file, image, "/Filter/JBIG2Decode", error);
     case FANFOLD_IMAGE_JPEG:
         return write_jpeg(file, image, error);
     case FANFOLD_IMAGE_PNG:

@@ -6,7 +6,7 @@
 #include "drivers/render/syntax.h"
 #include "drivers/render/text.h"
 
-#define MOST_NESTING 12
+#define MOST_NESTING 16
 #define NO_CLIP "-14400 -14400 28800 28800"
 
 static bool paint_items(const struct pdf_painter *painter, struct pdf_canvas *canvas,
@@ -37,6 +37,26 @@ static void paint_rule(struct pdf_canvas *canvas, const struct fanfold_item *ite
         pdf_format(canvas->out, "%c rg ", item->colour);
     pdf_format(canvas->out, "%f %f %f %f re f%s\n", m[4], m[5], m[0] + m[2], m[1] + m[3],
                item->colour ? " 0 g" : "");
+}
+
+/* Whether the item is trimmed. If so, a Q must follow it. */
+static bool begin_trim(struct pdf_canvas *canvas, const struct fanfold_item *item)
+{
+    const int cosine = pdf_cosine(item->angle), sine = pdf_sine(item->angle);
+    const float left = item->trim.left, top = item->trim.top;
+    const float across = left + item->trim.right, down = top + item->trim.bottom;
+    const struct fanfold_item shown = {.x = item->x + left * cosine - top * sine,
+                                       .y = item->y + left * sine + top * cosine,
+                                       .width = item->width - across,
+                                       .height = item->height - down,
+                                       .angle = item->angle};
+    double m[6];
+
+    if (across <= 0 && down <= 0)
+        return false;
+    place(canvas, &shown, 1, 1, m);
+    pdf_format(canvas->out, "q %f %f %f %f re W n\n", m[4], m[5], m[0] + m[2], m[1] + m[3]);
+    return true;
 }
 
 static unsigned store_image(const struct pdf_painter *painter, const struct fanfold_image *image,
@@ -93,7 +113,9 @@ static bool paint_xobject(const struct pdf_painter *painter, struct pdf_canvas *
     place(canvas, item, is_image ? 1 : item->overlay->width, is_image ? 1 : item->overlay->height,
           matrix);
     pdf_put(canvas->out, is_decoration ? PDF_BEGIN_DECORATION : "");
+    const bool is_trimmed = is_image && begin_trim(canvas, item);
     pdf_canvas_paint(canvas, number, matrix, takes_colour ? item->colour : 0);
+    pdf_put(canvas->out, is_trimmed ? "Q\n" : "");
     pdf_put(canvas->out, is_decoration ? PDF_END_DECORATION : "");
     return true;
 }

@@ -228,6 +228,8 @@ bool pdf_add_page(struct pdf *pdf, const struct fanfold_page *page, const struct
 
     if (!(width > 0 && height > 0))
         return fail(error, FANFOLD_BAD_DATA, "a page has no size");
+    if (!pdf_file_has_room(file, error))
+        return false;
     pdf_store_age(pdf->painter.store);
     pdf_canvas_reset(canvas, height);
     if (sheet)

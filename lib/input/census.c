@@ -1,3 +1,4 @@
+/* Counts first columns and UTF-8, and judges by the counts. */
 #include "lib/input/census.h"
 
 #include "lib/bytes.h"

@@ -1,3 +1,4 @@
+/* Cuts lines, fixed and variable records, and structured fields. */
 #include "lib/input/cutter.h"
 
 #include "lib/bytes.h"

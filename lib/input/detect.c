@@ -1,3 +1,4 @@
+/* Tries each framing on a sample. */
 #include "lib/input/detect.h"
 
 #include "lib/bytes.h"
@@ -6,6 +7,7 @@
 #define USUAL_LINE 300
 #define USUAL_RECORD 2048 /* two bytes of text, read as a length, come to more */
 #define SURELY_NOT_ONE_LINE 4096
+#define PRINT_LINE 133
 #define SHORTEST_PAIR 80 /* of fixed records, that is worth a doubt */
 #define MANY_CONTROLS 64
 
@@ -293,7 +295,8 @@ static bool frame_text(const struct sample *sample, char recfm, size_t lrecl,
             return fail(error, FANFOLD_BAD_DATA,
                         "cannot tell where record 1 ends: give --lrecl for fixed records, or "
                         "transfer variable ones again with their descriptor words (FTP: SITE RDW)");
-        if (is_long || (sample->size >= SHORTEST_PAIR && ends_padded(sample, found->codepage)))
+        if (sample->size > PRINT_LINE ||
+            (sample->size >= SHORTEST_PAIR && ends_padded(sample, found->codepage)))
             g_string_append(doubts, "; it has no line end: for fixed records, give --lrecl");
     }
     return true;

@@ -1,3 +1,4 @@
+/* Holds a sample back, has it judged, and then passes records on. */
 #include "lib/input/input.h"
 
 #include "lib/input/census.h"

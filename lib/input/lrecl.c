@@ -271,11 +271,22 @@ static bool is_padded(const struct evidence *evidence, size_t length)
     return padded * 2 >= evidence->size / length;
 }
 
-/* Control codes at the two lengths of nearly all listings need no more to go by. */
-static bool is_scant(const struct candidate *best, size_t size)
+/* Blank records tell nothing. Control codes at the two lengths of nearly all listings need no more
+ * to go by. */
+static bool is_scant(const struct evidence *evidence, const struct candidate *best)
 {
-    return size < FEW_RECORDS * MAX(best->length, 80) &&
-           !(best->controlled && (best->length == 133 || best->length == 121));
+    const size_t step = MAX(best->length, 80);
+    size_t inked = 0;
+
+    if (best->controlled && (best->length == 133 || best->length == 121))
+        return false;
+    for (size_t at = 0; at < evidence->size && inked < FEW_RECORDS; at++) {
+        if (kind_of(codepage_char(evidence->codepage, evidence->sample[at])) != BLANK) {
+            inked++;
+            at += step - at % step - 1;
+        }
+    }
+    return inked < FEW_RECORDS;
 }
 
 struct lrecl_guess lrecl_guess(const uint8_t *sample, size_t size, uint64_t total,
@@ -296,6 +307,6 @@ struct lrecl_guess lrecl_guess(const uint8_t *sample, size_t size, uint64_t tota
     return (struct lrecl_guess){.length = best.length,
                                 .rival = rival_of(&evidence, &best, tried),
                                 .evident = best.saved >= EVIDENT,
-                                .scant = is_scant(&best, size),
+                                .scant = is_scant(&evidence, &best),
                                 .padded = is_padded(&evidence, best.length)};
 }

@@ -1,3 +1,4 @@
+/* Recognises UTF-16 and UTF-32, and turns them into UTF-8. */
 #include "lib/input/wide.h"
 
 #include <string.h>

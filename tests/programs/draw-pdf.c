@@ -1,5 +1,6 @@
 /* draw-pdf OUT.pdf < SCRIPT: drives the PDF writer with display lists that no formatter need be
  * able to make. Each line of the script is a JSON object; tests/harness/drawing.py writes them. */
+#include "drivers/render/file.h"
 #include "drivers/render/pdf.h"
 
 #include <fcntl.h>
@@ -150,6 +151,16 @@ static bool add_page(struct pdf *pdf, JsonObject *from, GError **error)
     return added;
 }
 
+/* No test can wait for a terabyte, so the file is only said to have that size. */
+static bool has_room(int fd, uint64_t size, GError **error)
+{
+    struct pdf_file *file = pdf_file_new(fd, &(struct pdf_extent){.size = size});
+    const bool room = pdf_file_has_room(file, error);
+
+    pdf_file_free(file);
+    return room;
+}
+
 static bool obey(int fd, struct pdf **pdf, JsonObject *step, GError **error)
 {
     const char *verb = TEXT(step, "do");
@@ -158,6 +169,8 @@ static bool obey(int fd, struct pdf **pdf, JsonObject *step, GError **error)
         return (*pdf = pdf_new(fd, &(struct pdf_info){.title = TEXT(step, "title")}));
     if (g_str_equal(verb, "resume"))
         return (*pdf = pdf_resume(fd, NUMBER(step, "pages"), error));
+    if (g_str_equal(verb, "room"))
+        return has_room(fd, json_object_get_int_member(step, "size"), error);
     if (!*pdf)
         return fail(error, FANFOLD_INVALID, "no PDF is open");
     if (g_str_equal(verb, "flush"))

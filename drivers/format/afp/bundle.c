@@ -1,3 +1,4 @@
+/* Keeps copies of fields, and checks that their objects nest. */
 #include "drivers/format/afp/bundle.h"
 
 #include "lib/bytes.h"

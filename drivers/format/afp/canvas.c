@@ -1,3 +1,4 @@
+/* Turns places on a canvas into places on its page, and counts what a side costs. */
 #include "drivers/format/afp/canvas.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Turns AFP's colours into sRGB. */
 #include "drivers/format/afp/colour.h"
 
 #include "drivers/format/afp/fields.h"

@@ -1,3 +1,4 @@
+/* Sets characters as text items, with their underscores and overstrikes. */
 #include "drivers/format/afp/compositor.h"
 
 #include <math.h>
@@ -375,10 +376,8 @@ bool compositor_show(struct compositor *setter, const uint8_t *data, size_t leng
     case FONT_UTF16:
         put_utf16(setter, &run, data, length);
         break;
-    case FONT_UTF8: {
-        g_autofree char *valid = g_utf8_make_valid((const char *)data, (gssize)length);
-        return compositor_show_utf8(setter, valid, strlen(valid), error);
-    }
+    case FONT_UTF8:
+        return compositor_show_coded(setter, codepage_find("UTF-8", NULL), data, length, error);
     case FONT_DOUBLE_BYTE:
         notes_add(setter->axes.notes, setter->field->record, length / 2,
                   "characters in the double-byte font %s are not drawn", setter->font->name);
@@ -387,15 +386,20 @@ bool compositor_show(struct compositor *setter, const uint8_t *data, size_t leng
     return finish(setter, &run, length, error);
 }
 
-bool compositor_show_utf8(struct compositor *setter, const char *text, size_t length,
-                          GError **error)
+bool compositor_show_coded(struct compositor *setter, const struct codepage *codepage,
+                           const uint8_t *data, size_t length, GError **error)
 {
+    g_autoptr(GString) text = g_string_sized_new(length);
+    size_t bad = codepage_decode(codepage, data, length, text);
     struct run run;
 
     if (!have_font(setter, error))
         return false;
+    if (bad > 0)
+        notes_add(setter->axes.notes, setter->field->record, bad, "bytes are not valid in %s",
+                  codepage_name(codepage));
     run.count = run.lacking = 0;
-    for (const char *at = text; at < text + length; at = g_utf8_next_char(at))
+    for (const char *at = text->str; at < text->str + text->len; at = g_utf8_next_char(at))
         put(setter, &run, sort_of_character(setter->font, g_utf8_get_char(at)));
-    return finish(setter, &run, length, error);
+    return finish(setter, &run, text->len, error);
 }

@@ -51,6 +51,6 @@ bool compositor_move(struct compositor *setter, float i, enum marking kind, GErr
 
 /* Sets text in the font's own coding. */
 bool compositor_show(struct compositor *setter, const uint8_t *data, size_t length, GError **error);
-/* Sets valid UTF-8, whatever the font's coding. */
-bool compositor_show_utf8(struct compositor *setter, const char *text, size_t length,
-                          GError **error);
+/* Sets text that is in `codepage`, whatever the font's coding. */
+bool compositor_show_coded(struct compositor *setter, const struct codepage *codepage,
+                           const uint8_t *data, size_t length, GError **error);

@@ -1,3 +1,4 @@
+/* Draws the objects of a page, and the resources that they include. */
 #include "drivers/format/afp/content.h"
 
 #include "drivers/format/afp/ptoca.h"
@@ -67,6 +68,7 @@ static void add_to_key(GChecksum *sum, const struct fanfold_item *item)
                                                            : "";
 
     g_checksum_update(sum, (const uint8_t *)numbers, sizeof numbers);
+    g_checksum_update(sum, (const uint8_t *)&item->trim, sizeof item->trim);
     g_checksum_update(sum, (const uint8_t *)key, (gssize)strlen(key) + 1);
     g_checksum_update(sum, (const uint8_t *)item->text, item->length);
     if (item->codes)

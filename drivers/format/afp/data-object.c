@@ -1,3 +1,4 @@
+/* Finds an object's area, and has its picture drawn there. */
 #include "drivers/format/afp/data-object.h"
 
 #include "drivers/format/afp/colour.h"

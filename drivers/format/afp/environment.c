@@ -1,6 +1,8 @@
+/* Reads environment groups. */
 #include "drivers/format/afp/environment.h"
 
 #define BOLD_WEIGHT 7
+#define MOST_FONTS 65536
 
 static struct mapped_font *add_font(struct environment *environment)
 {
@@ -167,13 +169,6 @@ bool environment_size(struct span object, struct measures *page, GError **error)
 
 static bool read_field(struct environment *environment, const struct field *field, GError **error)
 {
-    enum {
-        MOST_FONTS = 65536
-    };
-
-    if (environment->fonts->len > MOST_FONTS)
-        return field_fail(field, error, "more than %d fonts are mapped", MOST_FONTS);
-
     switch (field->id) {
     case FIELD_MCF1:
         return read_old_map(environment, field, error);
@@ -210,9 +205,12 @@ bool environment_read(struct span object, struct environment *environment, GErro
     if (!environment_size(object, &environment->page, error))
         return false;
     environment->text = environment->page;
-    SPAN_EACH(field, own_group(object))
+    SPAN_EACH(field, own_group(object)) {
         if (!read_field(environment, field, error))
             return false;
+        if (environment->fonts->len > MOST_FONTS)
+            return field_fail(field, error, "more than %d fonts are mapped", MOST_FONTS);
+    }
     return true;
 }
 

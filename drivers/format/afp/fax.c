@@ -1,3 +1,4 @@
+/* Recodes one-dimensional fax rows as T.6. */
 #include "drivers/format/afp/fax.h"
 
 #include <stdbool.h>

@@ -1,3 +1,4 @@
+/* Reads structured fields, with their names, triplets and groups. */
 #include "drivers/format/afp/fields.h"
 
 #include "lib/bytes.h"

@@ -1,3 +1,4 @@
+/* Reads code pages and character sets. */
 #include "drivers/format/afp/foca.h"
 
 #include "drivers/format/afp/gcgid.h"
@@ -180,7 +181,11 @@ static bool read_pattern(const struct foca_charset *charset, const uint8_t *entr
     glyph->height = u16(box + 2) + 1;
     uint64_t start = (uint64_t)u32(box + 4) * charset->alignment;
     uint64_t size = (uint64_t)(glyph->width + 7) / 8 * glyph->height;
-    if (size > MOST_GLYPH_BYTES || start + size > charset->patterns->len)
+    if (size > MOST_GLYPH_BYTES)
+        return field_fail(charset->control, error,
+                          "character %s claims %d by %d dots, which is more than %d MiB",
+                          name_at(entry).text, glyph->width, glyph->height, MOST_GLYPH_BYTES >> 20);
+    if (start + size > charset->patterns->len)
         return field_fail(charset->control, error,
                           "character %s claims %d by %d dots, which the FNG does not hold",
                           name_at(entry).text, glyph->width, glyph->height);

@@ -1,3 +1,4 @@
+/* Reads the font map, and matches names against it. */
 #include "drivers/format/afp/font-map.h"
 
 #include "drivers/format/definitions.h"

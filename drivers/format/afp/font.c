@@ -1,3 +1,4 @@
+/* Makes a font of what the data, the libraries and the font map say about it. */
 #include "drivers/format/afp/font.h"
 
 #include "drivers/common/faces.h"

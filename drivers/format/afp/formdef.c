@@ -1,3 +1,4 @@
+/* Reads form definitions, and has the built-in ones. */
 #include "drivers/format/afp/formdef.h"
 
 #include "drivers/format/duplex.h"

@@ -1,3 +1,4 @@
+/* Maps IBM's character identifiers to Unicode. */
 #include "drivers/format/afp/gcgid.h"
 
 #include <string.h>

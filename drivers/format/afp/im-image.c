@@ -1,3 +1,4 @@
+/* Reads IM images into pictures. */
 #include "drivers/format/afp/im-image.h"
 
 #include "drivers/format/afp/colour.h"

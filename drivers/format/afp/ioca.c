@@ -1,8 +1,10 @@
+/* Reads IOCA images into pictures. */
 #include "drivers/format/afp/ioca.h"
 
 #include "drivers/common/image-files.h"
 #include "drivers/format/afp/colour.h"
 #include "drivers/format/afp/fax.h"
+#include "drivers/format/afp/unpack.h"
 
 #define LONG_ITEM 0xFE
 #define MOST_BANDS 4
@@ -31,11 +33,15 @@ enum compression {
     IBM_MMR = 0x01,
     NONE = 0x03,
     TIFF_2 = 0x09,
+    PACK_BITS = 0x0C,
+    LZW = 0x0D,
+    LZW_OF_DIFFERENCES = 0x0E,
     SOLID = 0x20,
     G3_1D = 0x80,
     G3_2D = 0x81,
     G4 = 0x82,
     JPEG = 0x83,
+    JBIG2 = 0x84,
 };
 
 enum recording {
@@ -133,7 +139,38 @@ static void luminance_to_rgb(uint8_t *row, size_t width, bool red_first)
     }
 }
 
-static bool add_uncompressed(struct reader *reader)
+/* Whether the data is rows of samples, once it is unpacked. */
+static bool is_samples(enum compression compression)
+{
+    return compression == NONE || compression == PACK_BITS || compression == LZW ||
+           compression == LZW_OF_DIFFERENCES;
+}
+
+/* Leaves the band with all its rows. `step` is the components of a point that it has. */
+static bool expand_band(struct reader *reader, size_t band, size_t row_bits, size_t step)
+{
+    const struct content *content = &reader->content;
+    const size_t size = (row_bits * content->height + 7) / 8, row = row_bits / 8;
+
+    if (content->compression == NONE)
+        return size <= reader->bands[band]->len ||
+               field_fail(reader->field, reader->error,
+                          "the image claims %u by %u points, but has only %u bytes of data",
+                          content->width, content->height, reader->bands[band]->len);
+
+    /* Data may end early, and the rest is then zeros. */
+    g_autoptr(GByteArray) packed = reader->bands[band];
+    uint8_t *out = g_malloc0(size);
+    reader->bands[band] = g_byte_array_new_take(out, size);
+    if (content->compression == PACK_BITS ? !unpack_runs(packed->data, packed->len, out, size)
+                                          : !unpack_lzw(packed->data, packed->len, out, size))
+        return field_fail(reader->field, reader->error, "the compressed data is damaged");
+    for (size_t y = 0; content->compression == LZW_OF_DIFFERENCES && y < content->height; y++)
+        unpack_differences(out + y * row, row, step);
+    return true;
+}
+
+static bool add_samples(struct reader *reader)
 {
     static const enum fanfold_image_format formats[] = {
         [1] = FANFOLD_IMAGE_GREY, [3] = FANFOLD_IMAGE_RGB, [4] = FANFOLD_IMAGE_CMYK};
@@ -141,7 +178,8 @@ static bool add_uncompressed(struct reader *reader)
     size_t components = content->bits == 24 ? 3 : content->model == CMYK ? 4 : 1;
     size_t bands = count_bands(reader), bits = content->bits / components;
 
-    if (bits == 0 || 8 % bits != 0 || components % bands != 0)
+    if (bits == 0 || 8 % bits != 0 || components % bands != 0 ||
+        (content->compression == LZW_OF_DIFFERENCES && bits != 8))
         return leave_out(reader, "points of size", content->bits);
 
     size_t row_bits = (size_t)content->width * bits * (components / bands);
@@ -153,10 +191,8 @@ static bool add_uncompressed(struct reader *reader)
                           content->bits == 1 ? 1 : components * 8, reader->error))
         return false;
     for (size_t band = 0; band < bands; band++)
-        if (row_bits * content->height > (size_t)reader->bands[band]->len * 8)
-            return field_fail(reader->field, reader->error,
-                              "the image claims %u by %u points, but has only %u bytes of data",
-                              content->width, content->height, reader->bands[band]->len);
+        if (!expand_band(reader, band, row_bits, components / bands))
+            return false;
 
     size_t row = content->bits == 1 ? (content->width + 7) / 8 : content->width * components;
     size_t size = row * content->height;
@@ -207,6 +243,26 @@ static bool add_jpeg(struct reader *reader)
            add(reader, FANFOLD_IMAGE_JPEG, data);
 }
 
+/* The segments may stand alone, or in a file. */
+static bool add_jbig2(struct reader *reader)
+{
+    enum {
+        FLAGS = 8,
+        IN_SEQUENCE = 1,
+        PAGES_UNKNOWN = 2
+    };
+    GByteArray *data = reader->bands[0];
+
+    if (data->len > FLAGS + 4 && memcmp(data->data, "\x97JB2\r\n\x1A\n", FLAGS) == 0) {
+        const uint8_t flags = data->data[FLAGS];
+
+        if (!(flags & IN_SEQUENCE))
+            return leave_out(reader, "a random-access file in compression", JBIG2);
+        g_byte_array_remove_range(data, 0, FLAGS + 1 + (flags & PAGES_UNKNOWN ? 0 : 4));
+    }
+    return add(reader, FANFOLD_IMAGE_JBIG2, data);
+}
+
 static void reverse_bits(GByteArray *data)
 {
     for (size_t i = 0; i < data->len; i++) {
@@ -225,7 +281,7 @@ static bool add_content(struct reader *reader)
 
     if (compression == SOLID)
         return add(reader, FANFOLD_IMAGE_MASK, NULL);
-    if (compression != NONE && count_bands(reader) > 1)
+    if (!is_samples(compression) && count_bands(reader) > 1)
         return leave_out(reader, "separate bands in compression", compression);
     if (compression == JPEG)
         return add_jpeg(reader);
@@ -233,8 +289,8 @@ static bool add_content(struct reader *reader)
         return field_fail(reader->field, reader->error, "the image does not give its size");
     if (content->right_to_left)
         reverse_bits(reader->bands[0]);
-    if (compression == NONE)
-        return add_uncompressed(reader);
+    if (is_samples(compression))
+        return add_samples(reader);
     if (!picture_has_room(reader->picture, reader->field, content->width, content->height, 1,
                           reader->error))
         return false;
@@ -244,6 +300,8 @@ static bool add_content(struct reader *reader)
         return add(reader, FANFOLD_IMAGE_G4, reader->bands[0]);
     case G3_2D:
         return add(reader, FANFOLD_IMAGE_G3, reader->bands[0]);
+    case JBIG2:
+        return add_jbig2(reader);
     case IBM_MMR:
         return add_recoded(reader, FAX_IBM_MMR);
     case G3_1D:

@@ -1,4 +1,4 @@
-/* IOCA images. Compressed data goes to the device as it is. */
+/* IOCA images. Fax, JBIG2 and JPEG data go to the device still compressed. */
 #pragma once
 
 #include "drivers/format/afp/picture.h"

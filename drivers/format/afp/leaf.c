@@ -1,3 +1,4 @@
+/* Draws a logical page: page-mode fields, records by their LNDs, or a proof. */
 #include "drivers/format/afp/leaf.h"
 
 #include "drivers/format/afp/compositor.h"
@@ -13,7 +14,6 @@ struct lines {
     const struct canvas *canvas;
     const struct side *side;
     struct compositor setter;
-    GString *text;
     GError **error;
 };
 
@@ -79,13 +79,7 @@ static bool show_record(struct lines *lines, struct parts text)
     if (font->coding == FONT_SINGLE_BYTE && !shelf->is_utf8 &&
         (font->space == EBCDIC_BLANK) == ebcdic && !memchr(text.at, SHIFT_OUT, text.left))
         return compositor_show(&lines->setter, text.at, text.left, lines->error);
-
-    size_t bad =
-        codepage_decode(shelf->codepage, text.at, text.left, g_string_truncate(lines->text, 0));
-    if (bad > 0)
-        notes_add(lines->canvas->notes, lines->setter.field->record, bad,
-                  "bytes are not valid in %s", codepage_name(shelf->codepage));
-    return compositor_show_utf8(&lines->setter, lines->text->str, lines->text->len, lines->error);
+    return compositor_show_coded(&lines->setter, shelf->codepage, text.at, text.left, lines->error);
 }
 
 /* Whether the LND makes a bar code of its data, which is then no text. */
@@ -186,8 +180,7 @@ bool leaf_draw(const struct leaf *leaf, const struct canvas *canvas, const struc
                GError **error)
 {
     struct span rest = bundle_span(leaf->fields);
-    g_autoptr(GString) text = g_string_new(NULL);
-    struct lines lines = {leaf, canvas, side, .text = text, .error = error};
+    struct lines lines = {leaf, canvas, side, .error = error};
 
     if (leaf->proof)
         return draw_proof(leaf->proof, canvas, error);

@@ -28,6 +28,7 @@ format_sources += files(
   'scope.c',
   'setup.c',
   'sheet.c',
+  'unpack.c',
   'walk.c',
 )
 format_deps += common_dep

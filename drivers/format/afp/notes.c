@@ -1,3 +1,4 @@
+/* Counts and reports what page mode could not print as it came. */
 #include "drivers/format/afp/notes.h"
 
 #include <inttypes.h>

@@ -1,3 +1,4 @@
+/* Reads and checks page definitions, and has the built-in ones. */
 #include "drivers/format/afp/pagedef.h"
 
 #include "drivers/format/afp/colour.h"

@@ -1,3 +1,4 @@
+/* Reads PNG, JPEG and PDF files into pictures. */
 #include "drivers/format/afp/picture-file.h"
 
 #include "drivers/common/image-files.h"

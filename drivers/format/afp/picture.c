@@ -1,3 +1,4 @@
+/* Builds pictures, and maps them into their areas. */
 #include "drivers/format/afp/picture.h"
 
 #include <math.h>
@@ -73,63 +74,15 @@ void bits_copy(uint8_t *to, size_t to_bit, const uint8_t *from, size_t from_bit,
             to[(to_bit + n) / 8] |= 0x80 >> (to_bit + n) % 8;
 }
 
-/* 0 for an image that is compressed. */
-static unsigned bits_per_point(const struct fanfold_image *image)
+/* The part of `whole` that lies within `limit`. Its size is 0 or less if there is none. */
+static struct area trim(struct area whole, struct area limit)
 {
-    static const unsigned bits[] = {[FANFOLD_IMAGE_MASK] = 1,
-                                    [FANFOLD_IMAGE_GREY] = 8,
-                                    [FANFOLD_IMAGE_RGB] = 24,
-                                    [FANFOLD_IMAGE_CMYK] = 32};
-
-    return image->format < G_N_ELEMENTS(bits) ? bits[image->format] : 0;
-}
-
-/* The part of an uncompressed image that lies in `kept`, or NULL if that is nothing. */
-static const struct fanfold_image *cut(const struct canvas *canvas,
-                                       const struct fanfold_image *image, struct area whole,
-                                       struct area kept)
-{
-    size_t bits = bits_per_point(image);
-    float across = (float)image->width / whole.width, down = (float)image->height / whole.height;
-    uint32_t left = MIN(lroundf((kept.x - whole.x) * across), image->width);
-    uint32_t top = MIN(lroundf((kept.y - whole.y) * down), image->height);
-    uint32_t width = MIN(lroundf(kept.width * across), image->width - left);
-    uint32_t height = MIN(lroundf(kept.height * down), image->height - top);
-    size_t old_row = (image->width * bits + 7) / 8, row = (width * bits + 7) / 8;
-
-    if (width == 0 || height == 0)
-        return NULL;
-
-    g_autofree uint8_t *data = g_malloc0(row * height);
-    for (size_t y = 0; y < height; y++)
-        bits_copy(data + y * row, 0, image->data + (top + y) * old_row, left * bits, width * bits);
-    *canvas->cost += row * height;
-
-    pool_guard struct fanfold_pool *pool = fanfold_pool_new();
-    fanfold_pool_keep(canvas->page->pool, pool);
-    return image_of(pool, &(struct samples){image->format, width, height, data, row * height});
-}
-
-/* False if nothing of the piece is left. */
-static bool trim(const struct canvas *canvas, struct piece *piece, struct area limit,
-                 const struct field *field)
-{
-    struct area whole = piece->area;
     struct area kept = {MAX(whole.x, 0), MAX(whole.y, 0)};
 
     kept.width = MIN(whole.x + whole.width, limit.width) - kept.x;
     kept.height = MIN(whole.y + whole.height, limit.height) - kept.y;
-    if (kept.width <= 0 || kept.height <= 0)
-        return false;
-    if (whole.width - kept.width < TRIM_SLACK && whole.height - kept.height < TRIM_SLACK)
-        return true;
-    if (piece->image && bits_per_point(piece->image) == 0) {
-        notes_add(canvas->notes, field->record, 1,
-                  "a compressed image is larger than its area, and is not trimmed");
-        return true;
-    }
-    piece->area = kept;
-    return !piece->image || (piece->image = cut(canvas, piece->image, whole, kept)) != NULL;
+    return whole.width - kept.width < TRIM_SLACK && whole.height - kept.height < TRIM_SLACK ? whole
+                                                                                            : kept;
 }
 
 /* Where the whole picture goes in an area of that size. */
@@ -147,16 +100,25 @@ static struct area map(const struct picture *picture, const struct frame *frame,
     return (struct area){frame->offset.x, frame->offset.y, width, height};
 }
 
-static void draw_piece(const struct canvas *canvas, const struct piece *piece)
+static void draw_piece(const struct canvas *canvas, const struct piece *piece, struct area whole,
+                       struct area kept)
 {
-    const struct area *area = &piece->area;
-    struct fanfold_item *item = piece->image ? fanfold_page_add_image(canvas->page, piece->image)
-                                             : fanfold_page_add_rule(canvas->page);
+    if (kept.width <= 0 || kept.height <= 0)
+        return;
+    if (!piece->image) {
+        canvas_rule(canvas, kept.x, kept.y, kept.width, kept.height, piece->colour);
+        return;
+    }
 
-    item->width = area->width;
-    item->height = area->height;
+    struct fanfold_item *item = fanfold_page_add_image(canvas->page, piece->image);
+    item->width = whole.width;
+    item->height = whole.height;
     item->colour = piece->colour;
-    canvas_place(canvas, item, area->x, area->y);
+    item->trim.left = kept.x - whole.x;
+    item->trim.top = kept.y - whole.y;
+    item->trim.right = whole.width - kept.width - item->trim.left;
+    item->trim.bottom = whole.height - kept.height - item->trim.top;
+    canvas_place(canvas, item, whole.x, whole.y);
 }
 
 bool picture_draw(const struct picture *picture, const struct canvas *canvas,
@@ -175,13 +137,12 @@ bool picture_draw(const struct picture *picture, const struct canvas *canvas,
 
     if (frame->coloured)
         canvas_rule(canvas, 0, 0, limit.width, limit.height, frame->colour);
-    for (const struct piece *given = picture->pieces; given; given = given->next) {
-        struct piece piece = *given;
+    for (const struct piece *piece = picture->pieces; piece; piece = piece->next) {
+        const struct area *own = &piece->area;
+        struct area whole = {to.x + own->x * across, to.y + own->y * down, own->width * across,
+                             own->height * down};
 
-        piece.area = (struct area){to.x + piece.area.x * across, to.y + piece.area.y * down,
-                                   piece.area.width * across, piece.area.height * down};
-        if (!trims || trim(canvas, &piece, limit, field))
-            draw_piece(canvas, &piece);
+        draw_piece(canvas, piece, whole, trims ? trim(whole, limit) : whole);
     }
     return canvas_charge(canvas, 0, field, error);
 }

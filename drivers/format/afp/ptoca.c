@@ -1,3 +1,4 @@
+/* Obeys the controls of a text object. */
 #include "drivers/format/afp/ptoca.h"
 
 #include "drivers/format/afp/colour.h"
@@ -287,6 +288,18 @@ static bool obey(struct reader *reader, const uint8_t *data)
     return controls[row].obey(reader, control);
 }
 
+/* Without the start of a character that goes on in the next field. */
+static size_t whole_utf8(struct parts data)
+{
+    for (size_t back = 1; back <= MIN(data.left, 3); back++) {
+        const char *start = (const char *)data.at + data.left - back;
+
+        if ((*start & 0xC0) == 0xC0 && (size_t)g_utf8_skip[(uint8_t)*start] > back)
+            return data.left - back;
+    }
+    return data.left;
+}
+
 /* The characters before the next escape, or before what may be the start of one. */
 static size_t plain_length(const struct reader *reader, struct parts data, bool last)
 {
@@ -297,7 +310,11 @@ static size_t plain_length(const struct reader *reader, struct parts data, bool 
     for (; at + 1 < data.left; at += width)
         if (data.at[at] == ESCAPE && data.at[at + 1] == CONTROL_CLASS)
             return at;
-    return at < data.left && !last && (data.at[at] == ESCAPE || width == 2) ? at : data.left;
+    if (at == data.left || last)
+        return data.left;
+    if (data.at[at] == ESCAPE || width == 2)
+        return at;
+    return font && font->coding == FONT_UTF8 ? whole_utf8(data) : data.left;
 }
 
 /* Reads as far as `data` is whole. */

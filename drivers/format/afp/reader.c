@@ -1,3 +1,4 @@
+/* Cuts a page-mode data set into logical pages, and makes its restart points. */
 #include "drivers/format/afp/reader.h"
 
 #include "drivers/format/afp/setup.h"

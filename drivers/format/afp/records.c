@@ -1,3 +1,4 @@
+/* Reads a data set's records as fields and objects. */
 #include "drivers/format/afp/records.h"
 
 #include "lib/bytes.h"

@@ -1,3 +1,4 @@
+/* Finds resources, and remembers what has been made of them. */
 #include "drivers/format/afp/scope.h"
 
 #include "drivers/common/image-files.h"

@@ -1,3 +1,4 @@
+/* Chooses the definitions and the medium map in force. */
 #include "drivers/format/afp/setup.h"
 
 #define STANDARD_PAGEDEF "STD2"
@@ -153,7 +154,11 @@ bool setup_choose_medium(struct setup *setup, const struct map_action *action, b
         formdef && action->choice == MAP_NEXT ? (setup->at->medium + 1) % formdef->count : 0;
     while (action->choice == MAP_NAMED && !g_str_equal(formdef->media[index].name.text, name))
         if (++index == formdef->count)
-            return fail(error, FANFOLD_BAD_DATA, "%s has no medium map %s", formdef->label, name);
+            return fail(
+                error, FANFOLD_BAD_DATA, "%s has no medium map %s%s", formdef->label, name,
+                setup->own_maps[SETUP_OWN_MAPS - 1]
+                    ? ", nor is it one of the latest " G_STRINGIFY(SETUP_OWN_MAPS) " between pages"
+                    : "");
     use_own_map(setup, NULL);
     setup->at->medium = index;
     return true;

@@ -1,3 +1,4 @@
+/* Sizes a sheet, and puts pages and overlays on its sides. */
 #include "drivers/format/afp/sheet.h"
 
 #include "drivers/format/afp/content.h"

@@ -1,3 +1,4 @@
+/* Follows the chains of LNDs, and tests conditions. */
 #include "drivers/format/afp/walk.h"
 
 #include "lib/bytes.h"

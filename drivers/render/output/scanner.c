@@ -49,6 +49,7 @@ static enum tone tone_of_image(const struct fanfold_item *item)
     case FANFOLD_IMAGE_MASK:
     case FANFOLD_IMAGE_G3:
     case FANFOLD_IMAGE_G4:
+    case FANFOLD_IMAGE_JBIG2:
         return tone_of_colour(item->colour);
     case FANFOLD_IMAGE_GREY:
         return TONE_GREY;
