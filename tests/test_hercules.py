@@ -5,6 +5,7 @@ import os
 import random
 import re
 import subprocess
+import tempfile
 
 import pytest
 
@@ -225,6 +226,28 @@ def test_several_printers_and_one_that_is_not_there_yet(serve, guest):
         guest.send(mvs_job(1, "EARLY", "A-1\n"))
         assert set(printed(server, 2)) == {"EARLY", "LATE"}
     assert [path.name.split(".")[2] for path in server.pdfs()] == ["A", "Z"]
+
+
+def test_a_unix_socket_an_owner_and_one_kind_of_separators(serve):
+    with tempfile.TemporaryDirectory() as short, \
+            contextlib.closing(SocketPrinter(path=f"{short}/prt")) as guest:
+        server = serve(f"HERCULES(A) CONNECT={guest.address},SEPARATORS=ZOS,OWNER=nobody")
+        guest.send(zos_job(1, "KNOWN", "A-1\n") + mvs_job(2, "UNKNOWN", "B-1\n"))
+        guest.drop()
+        server.wait_for_log("HERCULES(A): lost")
+    assert [(job["name"], job["owner"]) for job in server.status()["jobs"]] == [
+        ("KNOWN", "nobody"), ("A", "nobody")]
+
+
+def test_the_rest_of_a_job_that_is_purged_as_it_arrives_is_passed_over(connect, guest):
+    server = connect()
+    start, rest = mvs_job(1, "PURGED", "A-1\n\0A-2\n").split("\0")
+    guest.send(start)
+    wait_for(lambda: "A-1" in browsed(server), server.log)
+    server.run("purge", server.status()["jobs"][0]["id"])
+    guest.send(rest + mvs_job(2, "NEXT", "B-1\n"))
+    assert printed(server, 1) == {"NEXT": ["TOP-2", "B-1", "BOTTOM-2"]}
+    assert not list(server.spool.glob("hercules-*"))
 
 
 def test_a_full_spool_and_the_job_size_lose_nothing(connect, guest):

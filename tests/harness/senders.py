@@ -8,20 +8,21 @@ from . import PATIENCE
 class SocketPrinter:
     """Listens, as Hercules does. One that is `late` has its port, but refuses until it sends."""
 
-    def __init__(self, late=False):
-        self.listener = socket.socket()
-        self.listener.bind(("127.0.0.1", 0))
+    def __init__(self, late=False, path=None):
+        self.listener = socket.socket(socket.AF_UNIX if path else socket.AF_INET)
+        self.listener.bind(path or ("127.0.0.1", 0))
         if not late:
             self.listener.listen()
         self.listener.settimeout(PATIENCE)
-        self.address = f"127.0.0.1:{self.listener.getsockname()[1]}"
+        self.address = path or f"127.0.0.1:{self.listener.getsockname()[1]}"
         self.line = None
 
     def send(self, data):
         if not self.line:
             self.listener.listen()
             self.line = self.listener.accept()[0]
-            self.line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            if self.line.family == socket.AF_INET:
+                self.line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.line.sendall(data.encode("latin-1") if isinstance(data, str) else data)
 
     def drop(self):

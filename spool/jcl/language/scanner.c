@@ -293,6 +293,19 @@ static bool tell_card(struct scanner *scanner, enum card_role role, const char *
                                error);
 }
 
+/* It means nothing here, but may on the system that the deck came from, and listings get printed.
+ */
+static void hide_password(char *text)
+{
+    char *keyword = strstr(text, "PASSWORD=");
+    if (!keyword)
+        return;
+
+    char *value = keyword + strlen("PASSWORD=");
+    const bool is_list = *value == '(';
+    memset(value + is_list, '*', strcspn(value + is_list, is_list ? ") " : ", '"));
+}
+
 static bool tell_statement(struct scanner *scanner, GError **error)
 {
     g_autoptr(JclStatement) statement = g_steal_pointer(&scanner->pending);
@@ -314,6 +327,11 @@ static bool tell_statement(struct scanner *scanner, GError **error)
 
     if (jcl_statement_is(statement, JCL_STATEMENT, "DD"))
         begin_data(scanner, statement);
+    if (jcl_statement_is(statement, JCL_STATEMENT, "JOB")) {
+        hide_password(statement->operands->str);
+        for (unsigned i = 0; i < statement->cards->len; i++)
+            hide_password(g_array_index(statement->cards, struct card, i).text);
+    }
     return !scanner->sink->statement ||
            scanner->sink->statement(scanner->context, statement, error);
 }
