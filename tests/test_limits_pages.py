@@ -25,7 +25,7 @@ def afp_refusal(folder, data):
 def test_the_longest_fixed_length_that_is_detected(tmp_path):
     def said(lrecl):
         chance = random.Random(1)
-        fields = [(chance.choice(["ABC", "123"]), chance.randint(2, 9)) for _ in range(lrecl)]
+        fields = [(chance.choice(["XYZ", "123"]), chance.randint(2, 9)) for _ in range(lrecl)]
         records = [" ".join(chance.choice(kind) * width for kind, width in fields)[:lrecl]
                    for _ in range(3)]
         (tmp_path / "data").write_bytes("".join(records).encode("cp037"))
