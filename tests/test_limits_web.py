@@ -115,7 +115,7 @@ def test_a_list_of_jobs(serve):
 @costly
 def test_a_commands_reply(serve):
     site = Site(serve)
-    job = site.upload(listing(10001, lines=1), "class=H&segment=1&cc=asa")
+    job = site.server.submit("--class", "H", "--segment", 1, input=listing(10001, lines=1))
     lines = site.ask(CONSOLE, "PUT", {"cmd": f"$DO {job}"}).json["cmd-response"].split("\r")
     assert len(lines) == 10001 and "SYSLOG" in lines[-1] and "SYSLOG" not in lines[-2]
 
@@ -138,7 +138,8 @@ def test_previews_take_turns_and_are_given_up(serve):
 
     with concurrent.futures.ThreadPoolExecutor() as pool:
         stuck = [pool.submit(ask, "") for _ in range(2)]
-        wait_for(lambda: len(children()) == 2)
+        wait_for(lambda: [pathlib.Path(f"/proc/{pid}/comm").read_text()
+                          for pid in children()] == ["fanfold\n"] * 2)
         drawers = children()
         for pid in drawers:
             os.kill(pid, signal.SIGSTOP)

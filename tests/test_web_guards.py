@@ -201,6 +201,23 @@ def test_connections_are_kept_alive_and_given_back(serve, tmp_path, secure):
     wait_for(lambda: site.connections() == 0)
 
 
+def test_a_slow_answer_is_not_taken_for_an_idle_client(serve):
+    site = Site(serve, keywords=",IDLE=2")
+
+    def is_answered():
+        """A busy machine may keep this client silent for too long, which is then tried again."""
+        with contextlib.suppress(ConnectionError), contextlib.closing(site.connect()) as waiter:
+            seen = site.ask("/api/changes", connection=waiter).json["seen"]
+            waiter.request("GET", f"/api/changes?seen={seen}",
+                           headers={"Authorization": f"Bearer {site.token}"})
+            with socket.create_connection(("127.0.0.1", site.port), PATIENCE) as silent:
+                assert silent.recv(1) == b""
+            site.server.console("$HELP")
+            return waiter.getresponse().status == 200
+
+    wait_for(is_answered)
+
+
 def test_requests_that_are_sent_together_are_all_answered(serve):
     site = Site(serve)
     request = b"GET /health HTTP/1.1\r\nHost: localhost\r\n"

@@ -106,15 +106,28 @@ static void add(struct connections *connections, GSocket *socket, GSocketAddress
     g_ptr_array_add(connections->open, connection);
 }
 
-/* This comes as soon as a connection waits for a request. One that was given back has no socket. */
+/* Asking libsoup for the address of one that has gone would put a warning in the log. One that was
+ * given back has no socket, and its address is known. */
+static bool has_address(SoupServerMessage *message)
+{
+    GSocket *socket = soup_server_message_get_socket(message);
+    g_autoptr(GInetAddress) peer = socket ? listen_peer(socket) : NULL;
+
+    return !socket || peer;
+}
+
+/* This comes as soon as a connection waits for a request. */
 static void welcome(SoupServer *soup, SoupServerMessage *message, struct connections *connections)
 {
     GSocket *socket = soup_server_message_get_socket(message);
-    GSocketAddress *local = soup_server_message_get_local_address(message);
-    GSocketAddress *remote = soup_server_message_get_remote_address(message);
 
     soup_message_body_set_accumulate(soup_server_message_get_request_body(message), FALSE);
-    if (socket && local && remote && !connection_of(message))
+    if (!socket || !has_address(message))
+        return;
+
+    GSocketAddress *local = soup_server_message_get_local_address(message);
+    GSocketAddress *remote = soup_server_message_get_remote_address(message);
+    if (local && remote && !connection_of(message))
         add(connections, socket, local, remote);
 }
 
@@ -174,7 +187,7 @@ static void refuse(const struct connections *connections, SoupServerMessage *mes
 
 GSocket *connections_admit(struct connections *connections, SoupServerMessage *message)
 {
-    struct connection *connection = connection_of(message);
+    struct connection *connection = has_address(message) ? connection_of(message) : NULL;
     /* What was sent before a socket was shut can still be read, but must not be done. */
     const bool is_served = connection && connection->state <= CONNECTION_RESTING;
 
