@@ -98,6 +98,43 @@ def test_the_examples_of_connecting_start_a_server(serve):
         server.close()
 
 
+def run_on(server, script):
+    env = os.environ | {"PATH": f"{FANFOLD.parent}:{os.environ['PATH']}",
+                        "FANFOLD_SPOOL": str(server.spool)}
+    return run("bash", "-ec", script, cwd=server.outdir, env=env).stdout
+
+
+def test_the_examples_of_the_writer_run(serve):
+    server = serve("")
+    for options in ["--class", "X"], ["--class", "Q"], ["--writer", "MAIL"]:
+        server.submit("--jobname", "PAY", *options, input="TOTAL\n")
+    script = blocks(ROOT / "docs/writer.md", "sh")[0]
+    script = re.sub(r"^(fanfold writer)(?!.*--once)", r"\1 --once", script, flags=re.MULTILINE)
+    (server.outdir / "mail").write_text('#!/bin/sh\necho "$2 $(cat)"\n')
+    (server.outdir / "mail").chmod(0o755)
+    assert run_on(server, f"PATH=$PWD:$PATH\n{script}").endswith(".1.txt\nPAY TOTAL\n")
+    assert "TOTAL".encode("cp037") in (server.outdir / "tape.dat").read_bytes()
+    assert not server.status()["jobs"]
+
+
+def test_the_examples_of_the_api_and_of_tokens_run(serve, tmp_path):
+    server = serve("OUTCLASS(A) OUTDISP=(HOLD,HOLD)")
+    (tmp_path / "hello.c").write_text(
+        "#include <fanfold/fanfold.h>\n#include <stdio.h>\nint main(void) {\n"
+        "struct fanfold *client; struct fanfold_job *job; struct fanfold_sysout *sysout;\n"
+        "struct fanfold_browse *browse; const struct fanfold_record *record;\n"
+        + blocks(ROOT / "docs/api.md", "c")[0] + "}\n")
+    assert run_on(server, compile_c(tmp_path / "hello.c", tmp_path / "hello")) == "HELLO\n"
+    job, = server.status()["jobs"]
+    run_on(server, blocks(ROOT / "docs/api.md", "sh")[1].replace("JOB00042", job["id"]))
+    assert [(each["class"], each["state"]) for each in server.job(job["id"])["groups"]] == [
+        ("B", "READY")]
+
+    script = blocks(ROOT / "docs/web.md", "sh")[1]
+    assert "laptop" in run_on(server, re.sub(r"--revoke \w+", "--revoke ann", script))
+    assert "laptop" not in server.run("token", "--list").stdout
+
+
 def test_the_first_driver_builds_and_loads(tmp_path):
     (tmp_path / "echo.c").write_text(blocks(ROOT / "docs/drivers.md", "c")[0])
     library = BUILD / "drivers/format"

@@ -17,7 +17,7 @@ LEAST_NODE, NEWER_NODE = (20, 9), "20.20.2"
 HELD = "OUTCLASS(H) OUTDISP=(HOLD,HOLD)\n"
 
 
-def npm_install(name, package, *options):
+def npm_install(name, package):
     """Installs what the package.json `package` asks for, once for all builds and runs."""
     cache = ROOT / ".cache" / name
     done = cache / "installed.json"
@@ -26,15 +26,14 @@ def npm_install(name, package, *options):
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not done.exists() or done.read_text() != package:
             (cache / "package.json").write_text(package)
-            run(need("npm"), "install", *options, "--no-audit", "--no-fund", "--no-package-lock",
-                cwd=cache, timeout=600)
+            run(need("npm"), "install", "--ignore-scripts", "--omit=optional", "--no-audit",
+                "--no-fund", "--no-package-lock", cwd=cache, timeout=600)
             done.write_text(package)
     return cache / "node_modules"
 
 
 def node_modules():
-    return npm_install("node", (ROOT / "tests" / "node" / "package.json").read_text(),
-                       "--ignore-scripts", "--omit=optional")
+    return npm_install("node", (ROOT / "tests" / "node" / "package.json").read_text())
 
 
 @functools.cache
@@ -43,8 +42,10 @@ def node():
     version = tuple(map(int, re.findall(r"\d+", run(need("node"), "--version").stdout)))
     if version >= LEAST_NODE:
         return need("node")
-    package = json.dumps({"private": True, "dependencies": {"node": NEWER_NODE}})
-    return npm_install("newer-node", package) / "node" / "bin" / "node"
+    # The package `node` would only fetch this one, by an install script.
+    name = run(need("node"), "-p", "`node-${process.platform}-${process.arch}`").stdout.strip()
+    package = json.dumps({"private": True, "dependencies": {name: NEWER_NODE}})
+    return npm_install("newer-node", package) / name / "bin" / "node"
 
 
 def deck(name="COPY", *cards, job="CLASS=A"):
