@@ -30,7 +30,7 @@ def test_bodies(serve):
 
     command = json.dumps({"cmd": "$HELP"})
     try_limit(lambda n: send(CONSOLE, "PUT", command.ljust(n)), 16384, "16384 bytes")
-    try_limit(lambda n: send(CONSOLE, "PUT", f'{command[:-1]},"x":{"[" * (n - 1)}{"]" * (n - 1)}}}'),
+    try_limit(lambda n: send(CONSOLE, "PUT", command.replace("HELP", "HELP" + "[" * (n - 1))),
               200, "200 brackets")
     # A record counts as its length and 2 bytes.
     try_limit(lambda n: send("/api/jobs?recfm=text&cc=none", "POST", "X" * (n - 2) + "\n"),

@@ -174,6 +174,19 @@ def test_the_queue_is_filtered_and_paged(serve):
     assert len(site.ask(f"{JOBS}?prefix=N1*&max-jobs=7").json) == 7
 
 
+def test_the_printers_the_log_and_word_of_changes(serve):
+    site = Site(serve, "PRT1 DRIVER=1403,OUTDIR={outdir},START=NO")
+    assert [(each["name"], each["state"]) for each in site.ask("/api/printers").json] == [
+        ("PRT1", "DRAINED")]
+    before = site.ask("/api/changes").json
+    site.ask("/api/command", "POST", {"command": "$S PRT1"})
+    assert site.ask(f"/api/changes?seen={before['seen']}").json["printers"] > before["printers"]
+    wait_for(lambda: site.ask("/api/log/search?text=$s+prt1&last=yes").json["line"] >= 0)
+    assert any("$S PRT1" in line for line in site.ask("/api/log/lines").json["lines"])
+    assert "Max-Age=0" in site.ask("/api/session", "DELETE").getheader("Set-Cookie")
+    site.ask("/api/session", "HEAD", status=405)
+
+
 def test_metrics_and_usage_count_what_printed(serve):
     site = Site(serve, "PRT1 DRIVER=1403,OUTDIR={outdir},SEP=NO")
     site.upload("X\n")

@@ -3,7 +3,9 @@ screenshots in the test's folder."""
 
 import re
 
-from harness import FANFOLD, PATIENCE, ROOT, need, run
+import pytest
+
+from harness import FANFOLD, PATIENCE, ROOT, need, run, sanitizer
 from harness.web import HELD, node, node_modules
 
 CONFIG = HELD + """
@@ -12,6 +14,7 @@ PRT2 DRIVER=3800,CLASS=B,OUTDIR={outdir},SEP=NO,SETUP=HALT
 """
 
 
+@pytest.mark.skipif(bool(sanitizer()), reason="test_web_api.py has the same routes")
 def test_an_operators_day(serve):
     server = serve(CONFIG, "--web=0")
     link = re.search(r"Web console: (\S+)", server.log())[1]

@@ -179,7 +179,8 @@ def test_plain_http_off_loopback_must_be_asked_for(tmp_path):
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             assert any("Fanfold is ready" in line for line in server.stderr)
-            inside = [need("nsenter"), "--user", "--net", "--preserve-credentials", "-t", server.pid]
+            inside = [need("nsenter"), "--user", "--net", "--preserve-credentials",
+                      f"--target={server.pid}"]
             assert run(*inside, sys.executable, "-c", ASK_HEALTH).stdout.endswith("\r\n\r\nok\n")
         finally:
             server.terminate()

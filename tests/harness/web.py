@@ -103,7 +103,7 @@ class Site:
             response = connection.getresponse()
             response.data = response.read()
         assert status in (None, response.status), (path, response.data)
-        if response.getheader("Content-Type") == "application/json":
+        if response.data and response.getheader("Content-Type") == "application/json":
             response.json = json.loads(response.data)
         return response
 

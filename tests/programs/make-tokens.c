@@ -14,7 +14,8 @@ int main(int argc, char **argv)
     int64_t left = g_ascii_strtoll(argv[2], NULL, 10);
     char secret[FANFOLD_CREDENTIAL_SECRET_SIZE];
 
-    for (; left > 0 && fanfold_credential_create(client, NULL, NULL, expires, secret) == FANFOLD_OK; left--)
+    for (; left > 0 && fanfold_credential_create(client, NULL, NULL, expires, secret) == FANFOLD_OK;
+         left--)
         puts(secret);
     if (left > 0)
         fprintf(stderr, "%s\n", fanfold_error_message());
