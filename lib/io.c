@@ -54,6 +54,36 @@ ssize_t io_read_at(int fd, void *data, size_t size, off_t offset)
     return (ssize_t)done;
 }
 
+char *io_read_file(const char *path, size_t most, size_t *size, GError **error)
+{
+    autoclose int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    struct stat status;
+
+    if (fd < 0 || fstat(fd, &status) < 0) {
+        error_set_errno(error, "cannot read %s", path);
+        return NULL;
+    }
+    /* A pipe has no size, so it would pass for an empty file. */
+    if (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)) {
+        error_set(error, FANFOLD_BAD_DATA, "%s is a pipe: save it as a file", path);
+        return NULL;
+    }
+    if ((size_t)status.st_size > most) {
+        error_set(error, FANFOLD_BAD_DATA, "%s is larger than the %zu MB that such a file may be",
+                  path, most >> 20);
+        return NULL;
+    }
+
+    g_autofree char *data = g_malloc0(status.st_size + 1);
+    ssize_t length = io_read_at(fd, data, status.st_size, 0);
+    if (length < 0) {
+        error_set_errno(error, "cannot read %s", path);
+        return NULL;
+    }
+    *size = length;
+    return g_steal_pointer(&data);
+}
+
 bool io_rename_new(const char *from, const char *to)
 {
     if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)

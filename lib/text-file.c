@@ -4,9 +4,6 @@
 #include "lib/codepage.h"
 #include "lib/io.h"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 #define END_OF_FILE '\x1A'
 
@@ -52,30 +49,10 @@ static GStrv split_lines(const char *text)
 
 GStrv text_file_lines(const char *path, GError **error)
 {
-    autoclose int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    struct stat status;
-
-    if (fd < 0 || fstat(fd, &status) < 0) {
-        error_set_errno(error, "cannot read %s", path);
+    size_t size;
+    g_autofree char *data = io_read_file(path, TEXT_FILE_MOST_BYTES, &size, error);
+    if (!data)
         return NULL;
-    }
-    /* A pipe has no size, so it would pass for an empty file. */
-    if (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)) {
-        error_set(error, FANFOLD_BAD_DATA, "%s is a pipe: save its text in a file", path);
-        return NULL;
-    }
-    if (status.st_size > TEXT_FILE_MOST_BYTES) {
-        error_set(error, FANFOLD_BAD_DATA, "%s is larger than the %d MB that such a file may be",
-                  path, TEXT_FILE_MOST_BYTES >> 20);
-        return NULL;
-    }
-
-    g_autofree char *data = g_malloc0(status.st_size + 1);
-    ssize_t size = io_read_at(fd, data, status.st_size, 0);
-    if (size < 0) {
-        error_set_errno(error, "cannot read %s", path);
-        return NULL;
-    }
 
     g_autofree char *text = to_utf8(data, size);
     if (!text) {

@@ -5,9 +5,6 @@
 #include "lib/paths.h"
 #include "lib/text.h"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-
 struct member {
     char *path;
     char *name; /* the file's, in upper case */
@@ -245,24 +242,8 @@ void library_report(const struct library *library, struct fanfold_source *source
 
 GBytes *library_read(const char *path, GError **error)
 {
-    autoclose int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    struct stat status;
+    size_t size;
+    char *data = io_read_file(path, LIBRARY_MOST_BYTES, &size, error);
 
-    if (fd < 0 || fstat(fd, &status) < 0) {
-        error_set_errno(error, "cannot read %s", path);
-        return NULL;
-    }
-    if (status.st_size > LIBRARY_MOST_BYTES) {
-        error_set(error, FANFOLD_BAD_DATA, "%s is larger than the %d MB that a resource may be",
-                  path, LIBRARY_MOST_BYTES >> 20);
-        return NULL;
-    }
-
-    g_autofree void *data = g_malloc(status.st_size + 1);
-    ssize_t size = io_read_at(fd, data, status.st_size, 0);
-    if (size < 0) {
-        error_set_errno(error, "cannot read %s", path);
-        return NULL;
-    }
-    return g_bytes_new_take(g_steal_pointer(&data), size);
+    return data ? g_bytes_new_take(data, size) : NULL;
 }
