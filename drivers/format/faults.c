@@ -24,7 +24,7 @@ static const struct {
                           "choose an FCB that has the channel"},
     [FAULT_STRANDED] =
         {"line", "printed alone on a page by a skip to a channel already passed",
-         "for a page footer, choose an FCB that has the channel lower down, such as FCB2STD2"},
+         "for a page footer, choose an FCB that has the channel lower down, as with FCB=FCB2STD2"},
     [FAULT_BAD_TRC] = {"record", "with a TRC past the last of CHARS printed in the first table",
                        "name more tables in CHARS"},
 };
