@@ -62,9 +62,14 @@ char *paths_commands(void)
                                    layout()->library);
 }
 
+bool paths_names_file(const char *name)
+{
+    return strchr(name, '/') || g_str_has_suffix(name, ".so");
+}
+
 char *paths_plugin(const char *name)
 {
-    if (strchr(name, '/'))
+    if (paths_names_file(name))
         return g_canonicalize_filename(name, NULL);
 
     g_autofree char *folder = plugin_folder();

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <glib.h>
+#include <stdbool.h>
 
 /* "fanfold-server", its module "fanfold-web.so", "fanfold-fss" or "fanfold-check-driver". */
 char *paths_program(const char *name);
@@ -10,7 +11,10 @@ char *paths_program(const char *name);
 /* The folder that has the `fanfold` command. */
 char *paths_commands(void);
 
-/* The plugin for DRIVER=name, in any case, or NULL. A name with a '/' is a path already. */
+/* Whether DRIVER=name gives a path: it has a '/', or ends in ".so". */
+bool paths_names_file(const char *name);
+
+/* The plugin for DRIVER=name, in any case, or NULL. */
 char *paths_plugin(const char *name);
 
 /* Every plugin that comes with Fanfold or is installed beside them, sorted. */

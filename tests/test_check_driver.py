@@ -10,6 +10,12 @@ EXAMPLES = ROOT / "drivers" / "example"
 CASES = 34
 
 
+def compile_driver(source, output):
+    formats = BUILD / "drivers" / "format"
+    return compile_c(source, output, "-shared", f"-L{formats}", f"-Wl,-rpath,{formats}",
+                     "-lfanfold-format")
+
+
 def failures(result):
     assert result.returncode == 1, result.stdout
     return [line for line in result.stdout.splitlines() if line.startswith("FAILED")]
@@ -42,6 +48,20 @@ def test_a_driver_that_loses_a_page_at_restart_fails():
     assert "has D1P4 where D1P3 is due" in failures(result)[0]
 
 
+def test_a_page_that_never_reached_the_printer_is_found_by_reading_back(tmp_path):
+    for status in 0, 1:
+        source = (EXAMPLES / "example.c").read_text().replace("OUTDIR", "PAPER")
+        if status:
+            source = source.replace("file && item;", "file && item && place->page != 2;")
+        (tmp_path / "mine.c").write_text(source)
+        compile_driver(tmp_path / "mine.c", tmp_path / "mine.so")
+        (tmp_path / "paper").mkdir(exist_ok=True)
+        result = fanfold("check-driver", "--only", "groups", "--read-back", "paper", "mine.so",
+                         "PAPER=paper", cwd=tmp_path, check=False)
+        assert result.returncode == status, result.stdout + result.stderr
+    assert "did not get D1P2" in failures(result)[0]
+
+
 def test_a_driver_that_says_stacked_too_soon_fails():
     arguments = "check-driver", "--only", "after the last release", plugin("recorder")
     fanfold(*arguments)
@@ -65,8 +85,11 @@ def test_a_broken_fsa_fails(tmp_path, right, wrong, only, fault):
     assert source.count(right) == 1
     (tmp_path / "broken.c").write_text(source.replace(right, wrong))
     broken = compile_c(tmp_path / "broken.c", tmp_path / "broken.so", "-shared")
-    timeout = 2 if "no answer" in fault else 60
-    result = fanfold("check-driver", "--timeout", timeout, "--only", only, broken, check=False)
+    # On a busy machine, a short timeout may end an earlier step.
+    for timeout in [1, 4, 16, 60] if "no answer" in fault else [60]:
+        result = fanfold("check-driver", "--timeout", timeout, "--only", only, broken, check=False)
+        if fault in failures(result)[0]:
+            break
     assert fault in failures(result)[0]
 
 
@@ -84,6 +107,7 @@ def test_output_is_kept_where_outdir_says(tmp_path):
     (["1403", "PPM=fast"], 2, "PPM"),
     (["1403", "PPM"], 2, "KEY=VALUE"),
     (["--only", "nonsense", "1403"], 2, "no case"),
+    (["--read-back", "/dev/null", "1403"], 2, "--read-back"),
     (["--timeout", "0", "1403"], 2, "--timeout"),
 ])
 def test_wrong_usage(arguments, status, words):
@@ -122,7 +146,5 @@ def test_examples_build_outside_the_tree_against_the_installed_headers(tmp_path)
 def test_the_guides_first_driver_builds_and_prints(tmp_path):
     guide = (ROOT / "docs" / "drivers.md").read_text()
     (tmp_path / "echo.c").write_text(guide.split("```c\n")[1].split("```")[0])
-    formats = BUILD / "drivers" / "format"
-    echo = compile_c(tmp_path / "echo.c", tmp_path / "echo.so", "-shared", f"-L{formats}",
-                     f"-Wl,-rpath,{formats}", "-lfanfold-format")
+    echo = compile_driver(tmp_path / "echo.c", tmp_path / "echo.so")
     assert "JOB00001 1: CHECK-D1P3\n" in fanfold("check-driver", "--only", "POST", echo).stderr

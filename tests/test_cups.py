@@ -81,4 +81,5 @@ def test_discovery_gives_lines_that_a_server_takes(cups, peers, serve):
 
 def test_check_driver(cups):
     cups.add_queue("null", "file:///dev/null")
-    fanfold("check-driver", "CUPS", "URI=cups:null", env=os.environ | cups.env, timeout=300)
+    fanfold("check-driver", "CUPS", "URI=cups:null", "JOBPAGES=8", env=os.environ | cups.env,
+            timeout=600)

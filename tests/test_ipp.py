@@ -175,4 +175,6 @@ def test_mistakes_in_the_set_up_are_named(peers):
 
 
 def test_check_driver(peers):
-    fanfold("check-driver", "IPP", f"URI={peers.eve().uri}", timeout=300)
+    printer = peers.eve()
+    fanfold("check-driver", "--read-back", printer.folder / "printed", "IPP", f"URI={printer.uri}",
+            "JOBPAGES=5", timeout=600)

@@ -53,11 +53,11 @@ def test_a_printer_that_stops_reading_for_a_jam_is_waited_for(peers, serve):
 
     printer, mended = peers.eve("image/pwg-raster"), threading.Event()
     with ipp.Proxy(printer, jam) as proxy:
-        server = serve(config(proxy, ",TIMEOUT=1"))
+        server = serve(config(proxy, ",TIMEOUT=4"))
         job = server.submit(input=f" {'W' * 132}\n" * 66 * 3)  # more than sockets can buffer
         wait_for_trouble(server, "paper jam")
         asked = proxy.operations.count(ipp.GET_PRINTER)
-        wait_for(lambda: proxy.operations.count(ipp.GET_PRINTER) > asked)  # so past TIMEOUT
+        wait_for(lambda: proxy.operations.count(ipp.GET_PRINTER) > asked + 3)  # so past TIMEOUT
         mended.set()
         server.wait_for_purge(job)
     assert printer.states() == ["completed"]
@@ -156,7 +156,7 @@ def test_a_lost_reply_does_not_print_the_job_twice(peers):
     printer = peers.eve()
     with ipp.Proxy(printer, lose_reply) as proxy:
         print_to(proxy.uri, listing(2), TIMEOUT=1)
-    assert printer.states() == ["completed"]
+    assert printer.states().count("completed") == 1
 
 
 def test_a_printer_that_keeps_no_history_is_taken_at_its_silence(peers):

@@ -5,7 +5,9 @@ import hashlib
 import ssl
 import urllib.request
 
-from harness import ipp, listing, need, run
+import pytest
+
+from harness import FANFOLD, ipp, listing, need, run
 from harness.printing import labels, pages, print_to, wait_for_trouble
 
 
@@ -60,6 +62,20 @@ def test_a_pinned_fingerprint_and_roots(peers, tmp_path):
         print_to(proxy.uri, listing(1), FINGERPRINT=fingerprint)
         print_to(proxy.uri, listing(1), TRUST="ROOTS", CAFILE=certificate)
     assert len(printer.printed()) == 2
+
+
+def test_the_systems_roots_vouch(peers, tmp_path):
+    """The command runs in a mount namespace of its own, where the system has one root."""
+    printer = peers.eve()
+    context, certificate, _ = make_certificate(tmp_path, "root")
+    private = need("unshare"), "--map-root-user", "--mount", "sh", "-c", (
+        'mount --bind "$0" /etc/ssl/certs/ca-certificates.crt && exec "$@"'), certificate
+    if run(*private, "true", check=False).returncode != 0:
+        pytest.skip("this user may not make a mount namespace")
+    with ipp.Proxy(printer, tls=context) as proxy:
+        run(*private, FANFOLD, "print", "-", "--to", proxy.uri, "--param=TRUST=ROOTS",
+            input=listing(1))
+    assert labels(printer) == pages(1, 1)
 
 
 def test_the_password_comes_from_a_file_and_shows_nowhere(peers, serve, tmp_path):

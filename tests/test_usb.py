@@ -1,5 +1,6 @@
 """Printers that take a stream of bytes: on a raw TCP port, and on an emulated USB."""
 
+import os
 import re
 
 import pytest
@@ -133,7 +134,7 @@ def test_a_port_that_takes_nothing_is_not_responding_and_loses_nothing(sink, ser
     wait_for_trouble(server, "takes no data")
     sink.taking.set()
     server.wait_for_purge(job)
-    assert sink.jobs == [as_text(100, 60)]
+    assert wait_for(lambda: sink.jobs) == [as_text(100, 60)]
 
 
 # ---- USB ----
@@ -230,5 +231,11 @@ def test_a_text_printer_is_backspaced_from_the_page_that_it_has_reached(peers, s
     assert printer.data()[taken:].startswith(b"\r\f"), "the broken page is ejected"
 
 
-def test_check_driver(sink):
-    fanfold("check-driver", "USB", f"URI={sink.uri}", timeout=300)
+def test_check_driver(peers):
+    printer = peers.usb()
+    fanfold("check-driver", "--read-back", printer.folder, "USB", f"URI={printer.URI}",
+            env=os.environ | printer.env, timeout=600)
+
+
+def test_check_driver_crashes_on_a_socket(sink):
+    fanfold("check-driver", "--only", "crash", "USB", f"URI={sink.uri}", timeout=600)

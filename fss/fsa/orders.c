@@ -9,7 +9,7 @@
 #include <inttypes.h>
 
 /* How long an order waits for a driver's callback that stays pending. */
-#define PATIENCE (10 * G_USEC_PER_SEC)
+#define PATIENCE_SECONDS 10
 /* And for the stacker, which may take hours. JES gives that order again. */
 #define STACKER_PATIENCE G_USEC_PER_SEC
 /* And an abnormal stop for its checkpoint. */
@@ -32,8 +32,9 @@ static bool not_now(struct fsi_response *response, const char *reason)
 /* JES has one order outstanding at a time, so none may wait for ever. */
 static bool wait_a_while(struct fsa *fsa, struct fsi_response *response)
 {
-    return fsa_is_due(fsa, fsa->order_time + PATIENCE) &&
-           not_now(response, "the printer is busy: try again");
+    return fsa_is_due(fsa, fsa->order_time + PATIENCE_SECONDS * G_TIME_SPAN_SECOND) &&
+           not_now(response, "the printer has been busy for " G_STRINGIFY(
+                                 PATIENCE_SECONDS) " seconds: try again");
 }
 
 /* Nor may it wait for something that takes another order to put right. */

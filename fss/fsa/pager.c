@@ -29,7 +29,8 @@ static void warn(struct fanfold_source *source, const char *text)
         !g_hash_table_add(work->warnings, g_strdup(text)))
         return;
     if (g_hash_table_size(work->warnings) > MOST_WARNINGS)
-        text = "there are more warnings about this data set, which are left out";
+        text = "there are more than " G_STRINGIFY(
+            MOST_WARNINGS) " warnings about this data set, and the rest are left out";
     fsi_message(pager->source.fsi, work->dataset->id, FSI_WARNING, "%s", text);
 }
 
@@ -101,8 +102,11 @@ static bool make_mark(struct fsa *fsa, unsigned spacing, struct mark *mark)
     const struct pager *pager = fsa->pager;
 
     *mark = (struct mark){.page = pager->page, .record = pager->source.last, .spacing = spacing};
-    if (pager->page > 0 && fsa->formatter->mark)
-        mark->size = fsa->formatter->mark(pager->state, mark->bytes);
+
+    size_t size = pager->page > 0 && fsa->formatter->mark
+                      ? fsa->formatter->mark(pager->state, mark->bytes)
+                      : 0;
+    mark->size = size <= sizeof mark->bytes ? size : 0;
     return pager->page == 0 || mark->size > 0;
 }
 

@@ -140,6 +140,9 @@ char *source_read_text(struct fsi *fsi, const struct fsi_dataset *dataset)
         g_autofree char *printable = text_printable(text.utf8, (gssize)text.length);
         g_string_append_printf(lines, "%s\n", printable);
     }
+    if (lines->len >= MOST_TEXT_BYTES && source.last < dataset->records)
+        fsi_message(fsi, dataset->id, FSI_WARNING, "only the first %d bytes of JESNEWS are printed",
+                    MOST_TEXT_BYTES);
     source_clear(&source);
     return g_string_free(lines, false);
 }

@@ -5,23 +5,26 @@
 #include "lib/client/connection.h"
 
 struct reader {
-    void (*each)(void *context, const struct fanfold_accounting_record *record);
+    bool (*each)(void *context, const struct fanfold_accounting_record *record);
     void *context;
+    bool stopped;
 };
 
 static void read_row(void *context, struct message *row)
 {
-    const struct reader *reader = context;
+    struct reader *reader = context;
     g_autoptr(FanfoldPool) pool = fanfold_pool_new();
 
-    reader->each(reader->context, fields_get(row, accounting_members,
-                                             sizeof(struct fanfold_accounting_record), pool));
+    reader->stopped =
+        reader->stopped ||
+        !reader->each(reader->context, fields_get(row, accounting_members,
+                                                  sizeof(struct fanfold_accounting_record), pool));
 }
 
 enum fanfold_result
-fanfold_accounting(struct fanfold *client, const struct fanfold_accounting_filter *filter,
-                   void (*each)(void *context, const struct fanfold_accounting_record *record),
-                   void *context)
+fanfold_list_accounting(struct fanfold *client, const struct fanfold_accounting_filter *filter,
+                        bool (*each)(void *context, const struct fanfold_accounting_record *record),
+                        void *context)
 {
     g_autoptr(Message) request = message_new("accounting");
     g_autoptr(GError) error = NULL;

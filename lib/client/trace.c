@@ -34,11 +34,14 @@ enum fanfold_result fanfold_trace_open(struct fanfold *client, const char *print
     return error_result(error);
 }
 
-enum fanfold_result fanfold_trace_next(struct fanfold_trace *trace,
+enum fanfold_result fanfold_trace_next(struct fanfold_trace *trace, int timeout,
                                        const struct fanfold_trace_entry **entry)
 {
     g_autoptr(GError) error = NULL;
 
+    *entry = NULL;
+    if (!connection_hears(trace->client, connection_deadline(timeout)))
+        return FANFOLD_PENDING;
     if (!receive_row(trace, &error))
         return error_result(error);
     trace->entry = (struct fanfold_trace_entry){
@@ -51,6 +54,11 @@ enum fanfold_result fanfold_trace_next(struct fanfold_trace *trace,
     };
     *entry = &trace->entry;
     return FANFOLD_OK;
+}
+
+int fanfold_trace_fd(const struct fanfold_trace *trace)
+{
+    return link_fd(connection_link(trace->client));
 }
 
 void fanfold_trace_close(struct fanfold_trace *trace)

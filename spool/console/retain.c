@@ -9,6 +9,7 @@
 #include <string.h>
 
 #define FOREVER (INT64_MAX / 2)
+#define MOST_UNITS 99999
 #define PAGE_OF_ROWS 500
 /* A sweep reads the whole queue, so it is not made for each group as that falls due. */
 #define SWEEPS_IN_AN_AGE 100
@@ -47,11 +48,12 @@ static bool read_age(const struct statement *statement, const struct fanfold_att
 
     if (g_ascii_strcasecmp(text, "FOREVER") == 0) {
         *age = FOREVER;
-    } else if (unit && count >= 1 && count <= 99999) {
+    } else if (unit && count >= 1 && count <= MOST_UNITS) {
         *age = (int64_t)count * spans[unit - units];
     } else {
         error_set(error, FANFOLD_INVALID,
-                  "%s=%s: expected an age such as 7D, 12H or 30M, or FOREVER", keyword, text);
+                  "%s=%s: expected an age such as 7D, 12H or 30M, to %d, or FOREVER", keyword, text,
+                  MOST_UNITS);
         return statement_blame(statement, keyword, error);
     }
     return true;

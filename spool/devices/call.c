@@ -75,7 +75,9 @@ bool call_run(struct devices *devices, call_action *action, void *data, unsigned
     while (call->expected > 0 && g_cond_wait_until(&call->changed, &call->lock, deadline))
         continue;
     if (call->expected > 0 && !call->error)
-        error_set(&call->error, FANFOLD_PENDING, "it is busy, and will obey when it can");
+        error_set(&call->error, FANFOLD_PENDING,
+                  "it has not answered in %u seconds, and will obey when it can",
+                  patience_ms / 1000);
 
     bool done = !call->error;
     if (!done)

@@ -2,6 +2,7 @@
 #include "spool/devices/settings.h"
 
 #include "lib/parameters.h"
+#include "lib/paths.h"
 #include "lib/text.h"
 #include "spool/devices/trace.h"
 
@@ -123,7 +124,7 @@ static const struct plugin *find_plugin(const struct statement *statement, GErro
     }
 
     g_autofree char *path =
-        strchr(driver, '/') ? g_canonicalize_filename(driver, statement->folder) : NULL;
+        paths_names_file(driver) ? g_canonicalize_filename(driver, statement->folder) : NULL;
     return plugins_find(path ?: driver, error);
 }
 
@@ -345,7 +346,8 @@ char *settings_pin(const struct settings *settings, const struct operand *operan
 
     if (g_str_equal(keyword, "WS"))
         return g_strdup(fanfold_attrs_get(settings->values, keyword));
-    if (g_str_equal(keyword, "DRIVER") && strchr(operand->value, '/'))
+    if (g_str_equal(keyword, "DRIVER") &&
+        paths_names_file(fanfold_attrs_get(settings->values, keyword)))
         return operand_quote(settings->plugin->path);
     if (value && *operand->value && its && its->type == FANFOLD_PARAMETER_PATH)
         return *value == '(' ? g_strdup(value) : operand_quote(value);

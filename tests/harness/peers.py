@@ -51,7 +51,8 @@ cd '{folder}' || exit 1
 env >"attributes.$IPP_JOB_ID"
 if [ -f "script.$IPP_JOB_ID" ]; then . "./script.$IPP_JOB_ID"; fi
 if [ -f "gate.$IPP_JOB_ID" ]; then touch "reached.$IPP_JOB_ID"; flock "gate.$IPP_JOB_ID" true; fi
-cp "$1" "printed/$(date +%s%N).$(cat life).$IPP_JOB_ID"
+read -r life <life
+exec cp "$1" "printed/$((1000 + life)).$((100000 + IPP_JOB_ID)).$life.$IPP_JOB_ID"
 """
 
 
@@ -81,7 +82,7 @@ class Eve(Peer):
 
     def start(self):
         self.life += 1
-        (self.folder / "life").write_text(str(self.life))
+        (self.folder / "life").write_text(f"{self.life}\n")
         self.process = self.spawn(
             need("ippeveprinter"), "-r", "off", "-n", "localhost", "-p", self.port, "-k", "-d",
             self.folder / "spool", "-K", self.folder / "keys", "-c", self.command, *self.options,

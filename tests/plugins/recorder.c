@@ -104,7 +104,8 @@ static enum fanfold_result begin_group(void *device, struct fanfold_group *group
 static enum fanfold_result restore(void *device, struct fanfold_group *group, const void *state,
                                    size_t size, uint64_t *pages)
 {
-    if (size != sizeof *pages || memcmp(state, pages, size) != 0)
+    if (size != MAX(sizeof *pages, (size_t)number(device, "STATE")) ||
+        memcmp(state, pages, sizeof *pages) != 0)
         return fanfold_fail(FANFOLD_IO, "this is not the state that was saved");
     return go_on(device, group, "r+e", pages);
 }
@@ -119,7 +120,9 @@ static enum fanfold_result save(void *handle, struct fanfold_group *group, uint6
         device->printer->wake(device->printer);
         return FANFOLD_PENDING;
     }
-    memcpy(state, &pages, *size = sizeof pages);
+    memset(state, 0, FANFOLD_MOST_DEVICE_STATE);
+    memcpy(state, &pages, sizeof pages);
+    *size = MAX(sizeof pages, (size_t)number(device, "STATE"));
     return FANFOLD_OK;
 }
 
@@ -211,6 +214,8 @@ static enum fanfold_result clear(void *handle)
 {
     struct device *device = handle;
 
+    if (has(device, "FAULT", "DAWDLE"))
+        return FANFOLD_PENDING;
     g_queue_clear_full(&device->buffer, sheet_free);
     if (device->jammed)
         g_queue_clear_full(&device->path, sheet_free);
@@ -284,7 +289,9 @@ static const struct fanfold_parameter parameters[] = {
     {"MANUAL", FANFOLD_PARAMETER_FLAG, "Paper moves only by the key FEED n", "NO"},
     {"FINDS", FANFOLD_PARAMETER_FLAG, "Keep the pages past a checkpoint", "NO"},
     {"SLOWSAVE", FANFOLD_PARAMETER_FLAG, "Each save is pending once", "NO"},
-    {"FAULT", FANFOLD_PARAMETER_CHOICE, "How it is broken", .choices = "HANG|LOSE|EARLY|BOAST"},
+    {"FAULT", FANFOLD_PARAMETER_CHOICE, "How it is broken",
+     .choices = "HANG|LOSE|EARLY|BOAST|DAWDLE"},
+    {"STATE", FANFOLD_PARAMETER_NUMBER, "Bytes that it says it has saved", "0", .most = 9999},
     {"PASSWORD", FANFOLD_PARAMETER_TEXT, "Unused", "sesame", FANFOLD_PARAMETER_SECRET},
     {NULL},
 };

@@ -7,6 +7,7 @@
  *   stall N   it stalls its endpoint when it has N bytes in all */
 #include <errno.h>
 #include <linux/usbdevice_fs.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -109,10 +110,15 @@ static int submit(UMockdevIoctlData *argument)
 {
     UMockdevIoctlData *block =
         umockdev_ioctl_data_resolve(argument, 0, sizeof(struct usbdevfs_urb), NULL);
+    if (!block)
+        return EFAULT; /* the client has been killed */
+
     struct usbdevfs_urb *urb = (void *)block->data;
     g_autoptr(UMockdevIoctlData) buffer = umockdev_ioctl_data_resolve(
         block, offsetof(struct usbdevfs_urb, buffer), urb->buffer_length, NULL);
 
+    if (!buffer)
+        return EFAULT;
     urb->status = urb->actual_length = 0;
     if (urb->type == USBDEVFS_URB_TYPE_CONTROL)
         control(urb, buffer->data);
@@ -147,6 +153,8 @@ static int reap(UMockdevIoctlData *argument)
 
     g_autoptr(UMockdevIoctlData) pointer =
         umockdev_ioctl_data_resolve(argument, 0, sizeof(void *), NULL);
+    if (!pointer)
+        return EFAULT;
     umockdev_ioctl_data_set_ptr(pointer, 0, block);
     return 0;
 }
@@ -156,9 +164,14 @@ static int ask_kernel(unsigned long request, UMockdevIoctlData *argument)
 {
     g_autoptr(UMockdevIoctlData) block =
         umockdev_ioctl_data_resolve(argument, 0, _IOC_SIZE(request), NULL);
-    void *data = block->data;
+    if (!block)
+        return EFAULT;
 
+    void *data = block->data;
     if (request == USBDEVFS_GET_CAPABILITIES) {
+        /* A new client. One that was killed may have left transfers. */
+        g_queue_clear(&printer.held);
+        g_queue_clear(&printer.finished);
         *(uint32_t *)data = USBDEVFS_CAP_BULK_CONTINUATION | USBDEVFS_CAP_NO_PACKET_SIZE_LIM;
     } else if (request == USBDEVFS_GETDRIVER) {
         g_strlcpy(((struct usbdevfs_getdriver *)data)->driver, "usblp", USBDEVFS_MAXDRIVERNAME);
@@ -221,8 +234,6 @@ static void command(UMockdevTestbed *testbed, const char *line)
     if (g_str_has_prefix(line, "plug")) {
         printer.plugged = umockdev_testbed_add_from_string(testbed, description, NULL);
         printer.detached = false;
-        g_queue_clear(&printer.held); /* a client that was killed left them */
-        g_queue_clear(&printer.finished);
     } else if (g_str_has_prefix(line, "unplug")) {
         printer.plugged = false;
         umockdev_testbed_remove_device(testbed, "/sys/devices/usb1/1-1");
@@ -239,6 +250,7 @@ int main(int argc, char **argv)
     if (argc != 3 || !(printer.data = fopen(argv[1], "w")))
         return 2;
     printer.device_id = argv[2];
+    signal(SIGPIPE, SIG_IGN);
 
     g_autoptr(UMockdevTestbed) testbed = umockdev_testbed_new();
     g_autoptr(UMockdevIoctlBase) handler = umockdev_ioctl_base_new();

@@ -57,6 +57,21 @@ static void compare_labels(struct jes *jes, const char *found, const char *wante
                 got, due, same + 1);
 }
 
+/* A real printer may print a page again, or one that an order came too late for, but it may not
+ * lose one. */
+static void find_labels(struct jes *jes, const char *found, const char *wanted)
+{
+    g_auto(GStrv) have = g_strsplit(found, " ", 0);
+    g_auto(GStrv) should = g_strsplit(wanted, " ", 0);
+    char **due = should;
+
+    for (char **got = have; *got && *due; got++)
+        due += g_str_equal(*got, *due);
+    jes_require(jes, !*due || !**due,
+                "the printer did not get %s, its test page %u (D: data set, P: page)", *due,
+                (unsigned)(due - should) + 1);
+}
+
 /* After a crash or among separators, RELDS need not count just the test pages. */
 static void verify(struct jes *jes, const GString *wanted, bool counts_are_exact)
 {
@@ -73,13 +88,14 @@ static void verify(struct jes *jes, const GString *wanted, bool counts_are_exact
         due++;
     jes_require(jes, counted == due || !counts_are_exact,
                 "RELDS counts %" PRIu64 " pages where %" PRIu64 " are due", counted, due);
-    if (jes->fault || !jes->trial->has_outdir)
+    if (jes->fault || !(jes->trial->has_outdir || jes->trial->read_back))
         return;
 
     g_autoptr(GError) error = NULL;
-    g_autofree char *found = output_labels(jes->outdir, &error);
+    g_autofree char *found =
+        output_labels(jes->trial->read_back ?: jes->outdir, jes->earlier, &error);
     if (jes_require(jes, found, "%s", error->message))
-        compare_labels(jes, found, wanted->str);
+        (jes->trial->read_back ? find_labels : compare_labels)(jes, found, wanted->str);
 }
 
 static void verify_everything(struct jes *jes, bool counts_are_exact)

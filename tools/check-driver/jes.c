@@ -3,6 +3,7 @@
 
 #include "lib/fsi-wire.h"
 #include "lib/plugins.h"
+#include "tools/check-driver/output.h"
 #include "tools/check-driver/spool.h"
 
 #include <inttypes.h>
@@ -26,6 +27,7 @@ struct jes *jes_new(const struct trial *trial, const char *outdir, const char *s
     jes->token = g_strdup_printf("check%08x%08x", g_random_int(), g_random_int());
     jes->padding = padding;
     jes->pool = fanfold_pool_new();
+    jes->earlier = trial->read_back ? output_sizes(trial->read_back) : NULL;
     return jes;
 }
 
@@ -47,6 +49,7 @@ void jes_free(struct jes *jes)
     for (unsigned i = 0; i < jes->count; i++)
         close(jes->datasets[i].fd);
     fanfold_pool_unref(jes->pool);
+    g_clear_pointer(&jes->earlier, g_hash_table_unref);
     g_free(jes->outdir);
     g_free(jes->statedir);
     g_free(jes->token);

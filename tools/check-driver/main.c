@@ -88,7 +88,8 @@ static int run_cases(struct run *run, const char *only)
          check++) {
         if (!strcasestr(check->name, only))
             continue;
-        run->padding = FIRST_PADDING;
+        /* What the last case needed is a good guess, but it may have been a moment of load. */
+        run->padding = MAX(FIRST_PADDING, run->padding / 2);
         if (run->stopped)
             report(run, SKIPPED, check->name, "the failure above comes first");
         else
@@ -99,8 +100,8 @@ static int run_cases(struct run *run, const char *only)
         return say(EXIT_USAGE, "no case has that text in its name");
     printf("%u passed, %u failed, %u skipped\n", run->counts[PASSED], run->counts[FAILED],
            run->counts[SKIPPED]);
-    if (!run->trial.has_outdir)
-        puts("The driver has no OUTDIR to read back, so pages were checked by its own counts.");
+    if (!run->trial.has_outdir && !run->trial.read_back)
+        puts("With no OUTDIR and no --read-back, pages were checked by the driver's own counts.");
     return run->counts[FAILED] > 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
@@ -136,25 +137,29 @@ static bool set_parameters(struct run *run, struct fanfold_attrs *values,
            fail_errno(error, "cannot make %s", run->outdirs);
 }
 
-/* `fanfold check-driver` has parsed the options: TIMEOUT ONLY DRIVER [KEY=VALUE...] */
+/* `fanfold check-driver` has parsed the options: TIMEOUT ONLY READ-BACK DRIVER [KEY=VALUE...] */
 int main(int argc, char **argv)
 {
     g_autoptr(FanfoldAttrs) values = fanfold_attrs_new();
     g_autoptr(GError) error = NULL;
 
-    if (argc < 4)
+    if (argc < 5)
         return say(EXIT_USAGE, "this program is started by `fanfold check-driver`");
 
-    const struct plugin *plugin = plugins_find(argv[3], &error);
+    if (*argv[3] && !g_file_test(argv[3], G_FILE_TEST_IS_DIR))
+        return say(EXIT_USAGE, "--read-back takes a folder that exists");
+
+    const struct plugin *plugin = plugins_find(argv[4], &error);
     g_autofree char *scratch = plugin ? g_dir_make_tmp("fanfold-check-XXXXXX", &error) : NULL;
     if (!scratch)
         return say(EXIT_FAILURE, error->message);
 
     struct run run = {
-        .trial = {plugin->path, values, .timeout = (int)g_ascii_strtoll(argv[1], NULL, 10)},
+        .trial = {plugin->path, values, .read_back = *argv[3] ? argv[3] : NULL,
+                  .timeout = (int)g_ascii_strtoll(argv[1], NULL, 10)},
         .scratch = scratch,
     };
-    int status = set_parameters(&run, values, plugin->parameters, argv + 4, &error)
+    int status = set_parameters(&run, values, plugin->parameters, argv + 5, &error)
                      ? run_cases(&run, argv[2])
                      : say(EXIT_USAGE, error->message);
     io_remove_tree(scratch);

@@ -1,4 +1,4 @@
-/* Reads back what a driver has written in its OUTDIR. */
+/* Reads back what a driver has written in its OUTDIR, or a printer in a folder of its own. */
 #include "tools/check-driver/output.h"
 
 #include <gio/gio.h>
@@ -40,13 +40,13 @@ static GBytes *pdf_text(const char *path, GError **error)
     return NULL;
 }
 
-static bool append_labels(GString *labels, const char *path, GError **error)
+static bool append_labels(GString *labels, const char *path, size_t skipped, GError **error)
 {
     g_autoptr(GMappedFile) file = g_mapped_file_new(path, false, error);
     size_t size;
 
-    if (!file)
-        return false;
+    if (!file || g_mapped_file_get_length(file) <= skipped)
+        return file != NULL;
 
     const char *start = g_mapped_file_get_contents(file);
     bool is_pdf = g_mapped_file_get_length(file) > 4 && memcmp(start, "%PDF", 4) == 0;
@@ -56,6 +56,8 @@ static bool append_labels(GString *labels, const char *path, GError **error)
 
     const char *at = g_bytes_get_data(text, &size);
     const char *end = size ? at + size : at;
+    if (!is_pdf)
+        at += skipped;
     while (at && (at = memmem(at, end - at, LABEL_PREFIX, strlen(LABEL_PREFIX)))) {
         const char *label = at += strlen(LABEL_PREFIX);
 
@@ -67,7 +69,22 @@ static bool append_labels(GString *labels, const char *path, GError **error)
     return true;
 }
 
-char *output_labels(const char *folder, GError **error)
+GHashTable *output_sizes(const char *folder)
+{
+    GHashTable *sizes = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    g_autoptr(GDir) dir = g_dir_open(folder, 0, NULL);
+
+    for (const char *name; dir && (name = g_dir_read_name(dir));) {
+        char *path = g_build_filename(folder, name, NULL);
+        struct stat status;
+
+        g_hash_table_insert(sizes, path,
+                            GSIZE_TO_POINTER(stat(path, &status) < 0 ? 0 : status.st_size));
+    }
+    return sizes;
+}
+
+char *output_labels(const char *folder, GHashTable *earlier, GError **error)
 {
     g_autoptr(GPtrArray) paths = g_ptr_array_new_with_free_func(g_free);
     g_autoptr(GString) labels = g_string_new(NULL);
@@ -86,8 +103,12 @@ char *output_labels(const char *folder, GError **error)
             g_ptr_array_add(paths, g_steal_pointer(&path));
     }
     g_ptr_array_sort(paths, compare_files);
-    for (unsigned i = 0; i < paths->len; i++)
-        if (!append_labels(labels, paths->pdata[i], error))
+    for (unsigned i = 0; i < paths->len; i++) {
+        size_t skipped =
+            earlier ? GPOINTER_TO_SIZE(g_hash_table_lookup(earlier, paths->pdata[i])) : 0;
+
+        if (!append_labels(labels, paths->pdata[i], skipped, error))
             return NULL;
+    }
     return g_string_free(g_steal_pointer(&labels), false);
 }

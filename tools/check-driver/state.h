@@ -16,8 +16,9 @@ struct trial {
     const char *driver; /* its path */
     const struct fanfold_attrs *parameters;
     bool has_outdir;
-    bool halts_early; /* the printer shows no page before it has printed them all */
-    int timeout;      /* seconds */
+    const char *read_back; /* where the printer itself leaves what it gets, or NULL */
+    bool halts_early;      /* the printer shows no page before it has printed them all */
+    int timeout;           /* seconds */
 };
 
 enum dataset_state {
@@ -63,6 +64,7 @@ struct jes {
     char *outdir, *statedir, *token;
     unsigned padding; /* blank overprinted records on each page, to slow the printer down */
     struct fanfold_pool *pool;
+    GHashTable *earlier; /* what `read_back` had before this case: see output_sizes */
 
     GSubprocess *process;
     struct link *link;

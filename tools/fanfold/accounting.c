@@ -40,7 +40,7 @@ static int64_t number_of(const void *record, const struct member *field)
 #define TABLE_ROW(number)                                                                          \
     "%-19s %-8s %-8s %-8s %-8s %-8s %-1s %-8s %6" number " %9" number " %7" number " %s\n"
 
-static void show_in_table(void *context, const struct fanfold_accounting_record *record)
+static bool show_in_table(void *context, const struct fanfold_accounting_record *record)
 {
     struct totals *totals = context;
     g_autofree char *ended = format_time(record->ended);
@@ -55,9 +55,10 @@ static void show_in_table(void *context, const struct fanfold_accounting_record 
     totals->records += record->records;
     totals->pages += record->pages;
     totals->sheets += record->sheets;
+    return !ferror(stdout);
 }
 
-static void show_in_json(void *context, const struct fanfold_accounting_record *record)
+static bool show_in_json(void *context, const struct fanfold_accounting_record *record)
 {
     json_open(NULL, '{');
     for (const struct member *field = accounting_members; field->name; field++) {
@@ -69,6 +70,7 @@ static void show_in_json(void *context, const struct fanfold_accounting_record *
             json_text(field->name, text_of(record, field));
     }
     json_close('}');
+    return !ferror(stdout);
 }
 
 /* A spreadsheet takes a cell that starts with one of these for a formula. */
@@ -84,7 +86,7 @@ static void put_cell(const char *text)
     printf(strpbrk(cell->str, ",;\"") ? "\"%s\"" : "%s", cell->str);
 }
 
-static void show_in_csv(void *context, const struct fanfold_accounting_record *record)
+static bool show_in_csv(void *context, const struct fanfold_accounting_record *record)
 {
     for (const struct member *field = accounting_members; field->name; field++) {
         g_autofree char *time = is_time(field) ? format_time(number_of(record, field)) : NULL;
@@ -95,6 +97,7 @@ static void show_in_csv(void *context, const struct fanfold_accounting_record *r
             put_cell(time ?: text_of(record, field));
         putchar(field[1].name ? ',' : '\n');
     }
+    return !ferror(stdout);
 }
 
 /* A day by itself is its start, or with `whole_day` its end. */
@@ -131,11 +134,11 @@ static int list(const struct fanfold_accounting_filter *filter, bool json, bool 
     for (const struct member *field = accounting_members; csv && field->name; field++)
         printf("%s%c", field->name, field[1].name ? ',' : '\n');
 
-    enum fanfold_result result = fanfold_accounting(client, filter,
-                                                    json  ? show_in_json
-                                                    : csv ? show_in_csv
-                                                          : show_in_table,
-                                                    &totals);
+    enum fanfold_result result = fanfold_list_accounting(client, filter,
+                                                         json  ? show_in_json
+                                                         : csv ? show_in_csv
+                                                               : show_in_table,
+                                                         &totals);
     if (result != FANFOLD_OK)
         return command_result(result);
     if (json)

@@ -4,13 +4,12 @@
 #define STANDARD_TIMEOUT 120
 #define MOST_TIMEOUT 86400
 
-static int hand_over(const char *program, const char *first, const char *second, GStrv operands)
+static int hand_over(const char *program, const char *const *first, GStrv operands)
 {
     g_autoptr(GPtrArray) arguments = g_ptr_array_new();
 
-    g_ptr_array_add(arguments, (void *)first);
-    if (second)
-        g_ptr_array_add(arguments, (void *)second);
+    for (; *first; first++)
+        g_ptr_array_add(arguments, (void *)*first);
     for (char **operand = operands; *operand; operand++)
         g_ptr_array_add(arguments, *operand);
     g_ptr_array_add(arguments, NULL);
@@ -30,16 +29,20 @@ int drivers_run(const struct command *command, int argc, char **argv)
 
     if (!drivers)
         return EXIT_USAGE;
-    return hand_over("fanfold-fss", discover ? "--discover" : "--list", NULL, drivers);
+    return hand_over("fanfold-fss", (const char *[]){discover ? "--discover" : "--list", NULL},
+                     drivers);
 }
 
 int check_driver_run(const struct command *command, int argc, char **argv)
 {
     int timeout = STANDARD_TIMEOUT;
     g_autofree char *only = NULL;
+    g_autofree char *read_back = NULL;
     const GOptionEntry options[] = {
         {"only", 0, 0, G_OPTION_ARG_STRING, &only, "Run the cases that have TEXT in their name",
          "TEXT"},
+        {"read-back", 0, 0, G_OPTION_ARG_FILENAME, &read_back,
+         "Check the pages in the text and PDF files that the printer leaves here", "DIR"},
         {"timeout", 0, 0, G_OPTION_ARG_INT, &timeout,
          "How long the driver may take over one step (default: " G_STRINGIFY(STANDARD_TIMEOUT) ")",
          "SECONDS"},
@@ -61,5 +64,6 @@ int check_driver_run(const struct command *command, int argc, char **argv)
         return command_misused(command, "--timeout takes 1 to %d seconds", MOST_TIMEOUT);
 
     g_autofree char *seconds = g_strdup_printf("%d", timeout);
-    return hand_over("fanfold-check-driver", seconds, only ? only : "", operands);
+    return hand_over("fanfold-check-driver",
+                     (const char *[]){seconds, only ?: "", read_back ?: "", NULL}, operands);
 }

@@ -52,7 +52,7 @@ int trace_run(const struct command *command, int argc, char **argv)
     if (result == FANFOLD_OK)
         command_say("the trace is on until this command ends");
     for (; result == FANFOLD_OK && count != 0; count--)
-        if ((result = fanfold_trace_next(trace, &entry)) == FANFOLD_OK && !show(entry))
+        if ((result = fanfold_trace_next(trace, -1, &entry)) == FANFOLD_OK && !show(entry))
             break;
 
     int status = command_result(result);
