@@ -37,7 +37,6 @@ int catalogue_describe(struct link *link, const char *driver)
         message_add_text(message, "description", plugin->table.description);
         message_add_text(message, "path", plugin->path);
         message_add_number(message, "page_mode", plugin->table.page_mode);
-        message_add_number(message, "device_level", plugin->table.driver != NULL);
     }
     return link_send(link, message, NULL) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

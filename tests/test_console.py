@@ -12,8 +12,9 @@ import tempfile
 
 import pytest
 
-from harness import FANFOLD, PATIENCE, listing, pdf, wait_for
-from harness.operating import FAST, accounting, submit
+from harness import FANFOLD, PATIENCE, ROOT, listing, pdf, run, wait_for
+from harness.operating import FAST, LONG, SLOW, accounting, halt_past, submit
+from test_docs import blocks
 
 
 class Terminal:
@@ -166,3 +167,17 @@ def test_other_users_command_only_their_own_jobs(serve):
         news = as_nobody("submit", "--writer", "JESNEWS", "-", input="FORGED\n").stdout.strip()
         wait_for(lambda: "only an operator" in server.console(f"$DO {news}"), server.log)
         server.close()
+
+
+def test_the_examples_of_the_operators_manual_run(serve):
+    server = serve(SLOW)
+    submit(server, LONG)
+    submit(server, 1, "--class", "B", "--forms", "INVC")
+    halt_past(server, 6)
+    page = ROOT / "docs/operating.md"
+    script = "".join(blocks(page, "sh")).replace("fanfold trace", "fanfold trace --count 0")
+    run("bash", "-ec", script, env=os.environ | {
+        "FANFOLD_SPOOL": str(server.spool), "PATH": f"{FANFOLD.parent}:{os.environ['PATH']}"})
+    move, purge = re.findall(r"^(\$[TP]O \S+)", "".join(blocks(page, "")), re.MULTILINE)
+    assert "QUEUE=A" in server.console(move)
+    assert "no held output matches" in server.console(purge, check=False)

@@ -6,7 +6,9 @@ import pathlib
 import resource
 import signal
 
-from harness import BUILD, listing, wait_for
+import pytest
+
+from harness import BUILD, listing, sanitizer, wait_for
 from harness.operating import (FAST, LONG, SLOW, accounting, halt_past, labels, pass_page, printed,
                                submit)
 
@@ -153,6 +155,7 @@ def test_sigterm_checkpoints_at_the_page_reached(serve):
     assert [each["pages"] for each in accounting(server)] == [page, LONG - page]
 
 
+@pytest.mark.skipif(sanitizer() == "thread", reason="the sanitizer's own thread wakes")
 def test_idle_costs_nothing(serve):
     server = serve(FAST)
     server.wait_for_purge(submit(server, 1))

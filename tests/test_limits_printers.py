@@ -66,17 +66,16 @@ def test_an_age(serve, tmp_path):
 def test_syslog_says_how_many_lines_a_full_disk_cost(serve):
     server = serve("")
     usual = resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE)
-    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (1, usual[1]))
-    for _ in range(20):
-        server.console("$HELP")
-    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, usual)
 
     def told():
-        jobs = re.findall(r"STC\d+", server.console("$D 'SYSLOG'"))
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (1, usual[1]))
+        server.run("console", input="$HELP\n" * 20)
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, usual)
+        jobs = re.findall(r"STC\d+", server.console("$D 'SYSLOG'", check=False))
         return any(re.search(r"\d+ LINES COULD NOT BE WRITTEN",
                              server.run("browse", job, check=False).stdout) for job in set(jobs))
 
-    wait_for(told, server.log, timeout=15)
+    wait_for(told, server.log)
 
 
 @costly

@@ -237,5 +237,5 @@ def test_check_driver(peers):
             env=os.environ | printer.env, timeout=600)
 
 
-def test_check_driver_crashes_on_a_socket(sink):
+def test_crashes_on_a_socket_pass_check_driver(sink):
     fanfold("check-driver", "--only", "crash", "USB", f"URI={sink.uri}", timeout=600)

@@ -46,7 +46,7 @@ static const struct fanfold_parameter keywords[] = {
     CHOICE("SETUP", "Whether to wait for the operator at a new set-up", "NOHALT", "HALT|NOHALT"),
     {"SEP", FLAG, "Header and trailer pages", "YES"},
     {"SEPDS", FLAG, "A header page for each data set", "NO"},
-    {"MARK", FLAG, "Form marks on separator pages", "NO"},
+    {"MARK", FLAG, "Form marks on the trailer page", "NO"},
     CHOICE("COPYMARK", "When the copy mark changes", "NONE",
            "NONE|DEFAULT|CONSTANT|JOB|DATASET|COPY"),
     CHOICE("SPACE", "Line spacing", "DATASET", "DATASET|SINGLE|DOUBLE|TRIPLE"),
