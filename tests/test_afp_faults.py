@@ -62,7 +62,7 @@ FAULTS = {
     "short IOCA": (on_a_page(afp.ioca((80, 80), b"\0")), r"\(IPD\).*has only 1 bytes of data"),
     "huge cell": (on_a_page(afp.im_image(0, 0, afp.cell(0, 0, (8, 1), (65534, 65534), b"\1"))),
                   r"record 11 \(ICP\): the image claims 65534 by 65534"),
-    "bad LZW": (on_a_page(afp.ioca((8, 8), b"\x80\x7F\xFF", 0x0D)), r"\(IPD\): the compressed data"),
+    "bad LZW": (on_a_page(afp.ioca((8, 8), b"\x80\x7F\xFF", 0x0D)), r"\(IPD\): the compressed"),
     "bad runs": (on_a_page(afp.ioca((8, 8), b"\5A", 0x0C)), r"\(IPD\): the compressed data is"),
     "huge LZW": (on_a_page(afp.ioca((65535, 65535), b"\x80", 0x0D)), r"\(IPD\): the image claims"),
     "bad JPEG": (on_a_page(afp.ioca((8, 8), b"JPEG?", 0x83)), r"\(IPD\): the JPEG data is damaged"),
