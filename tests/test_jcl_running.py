@@ -219,6 +219,12 @@ def test_a_cobol_report_program_prints_its_page(site):
         "TOTAL                35,200"]
 
 
+def test_standard_output_has_carriage_control_only_if_its_dd_says_so(site):
+    site.script("SUMS", "printf '100\\n 20\\n003\\n'")
+    job = site.run("//J JOB\n// EXEC PGM=SUMS\n// EXEC PGM=SUMS\n//STDOUT DD SYSOUT=A,RECFM=FBA\n")
+    assert (job.lines("SYSOUT"), job.lines("STDOUT")) == (["100", " 20", "003"], ["00", "20", "03"])
+
+
 def test_how_programs_fail(site):
     site.script("CRASH", "echo BEFORE; echo WHY >&2; kill -SEGV $$")
     site.script("FLOOD", "exec yes")

@@ -33,15 +33,17 @@ static bool open_job(struct hercules_jobs *jobs, GError **error)
     jobs->records = 0;
     if (!jobs->job)
         jobs->job = intake_create_job(jobs->server->spool, &model, attrs, jobs->name, error);
-    if (jobs->job)
-        jobs->writer = writer_open(jobs->server->spool, jobs->job->key,
-                                   printout_attrs(jobs->printout), 0, error);
-    if (!jobs->writer && jobs->job && error_code(*error) != FANFOLD_NO_SPACE) {
-        job_discard(jobs->server->spool, jobs->job->key, NULL);
-        g_clear_pointer(&jobs->job, job_free);
-    }
-    if (!jobs->writer)
+    if (!jobs->job)
         return false;
+    jobs->writer =
+        writer_open(jobs->server->spool, jobs->job->key, printout_attrs(jobs->printout), 0, error);
+    if (!jobs->writer) {
+        if (error_code(*error) != FANFOLD_NO_SPACE) {
+            job_discard(jobs->server->spool, jobs->job->key, NULL);
+            g_clear_pointer(&jobs->job, job_free);
+        }
+        return false;
+    }
 
     g_autoptr(GError) cause = NULL;
     if (!(jobs->tail = hercules_tail_new(jobs->server, jobs->job->key, &cause)))
@@ -158,7 +160,9 @@ void hercules_jobs_save(struct hercules_jobs *jobs, bool sync)
     /* With no job before it, a page can only start one. */
     if (!jobs->job && !jobs->purged)
         printout_flush(jobs->printout, NULL);
-    if (jobs->writer && !(sync ? writer_sync : writer_flush)(jobs->writer, &error)) {
+    if (!jobs->job || !jobs->writer)
+        return;
+    if (!(sync ? writer_sync : writer_flush)(jobs->writer, &error)) {
         give_up(jobs, error);
     } else if (jobs->tail &&
                !hercules_tail_save(jobs->tail, jobs->records, jobs->printout, sync, &error)) {

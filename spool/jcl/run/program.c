@@ -1,6 +1,7 @@
 /* Runs a program of the library folder: no shell, a bare environment, its own process group. */
 #include "spool/jcl/run/program.h"
 
+#include "lib/carriage.h"
 #include "lib/io.h"
 #include "lib/paths.h"
 #include "spool/jcl/convert/interpret.h"
@@ -223,7 +224,12 @@ static const struct dd *stream_dd(struct run *run, const char *name, const char 
 
     if (!dd)
         dd = step_dd(run->step, other);
-    return dd ? dd : add_default_sysout(run->plan, run->step, other);
+    if (!dd)
+        dd = add_default_sysout(run->plan, run->step, other);
+    /* Messages and numbers that only looked like carriage control would lose their first column. */
+    if (dd->kind == DD_SYSOUT && !carriage_kind_given(dd->attrs, &(enum carriage_kind){0}))
+        fanfold_attrs_set(dd->attrs, "CC", "NONE");
+    return dd;
 }
 
 void run_program(struct run *run)
