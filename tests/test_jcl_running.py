@@ -381,7 +381,7 @@ def open_folder():
 
 def as_user(uid, folder):
     return {"user": uid, "group": uid, "extra_groups": [], "cwd": folder,
-            "env": os.environ | {"LD_LIBRARY_PATH": str(folder)}}
+            "env": {"LD_LIBRARY_PATH": str(folder)}}
 
 
 def test_a_job_has_its_submitters_rights(serve, open_folder):
