@@ -84,6 +84,18 @@ char *io_read_file(const char *path, size_t most, size_t *size, GError **error)
     return g_steal_pointer(&data);
 }
 
+int io_scratch_file(const char *folder, GError **error)
+{
+    g_autofree char *path = g_build_filename(folder, "scratch-XXXXXX", NULL);
+    const int fd = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
+
+    if (fd < 0)
+        error_set_errno(error, "cannot make a work file in %s", folder);
+    else
+        unlink(path);
+    return fd;
+}
+
 bool io_rename_new(const char *from, const char *to)
 {
     if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)

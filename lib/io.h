@@ -18,6 +18,9 @@ ssize_t io_read_at(int fd, void *data, size_t size, off_t offset);
  */
 char *io_read_file(const char *path, size_t most, size_t *size, GError **error);
 
+/* A file with no name, on the disk of `folder`; or -1. */
+int io_scratch_file(const char *folder, GError **error);
+
 /* A rename that never replaces a file: errno is then EEXIST. */
 bool io_rename_new(const char *from, const char *to);
 

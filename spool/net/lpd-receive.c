@@ -91,13 +91,10 @@ static bool receive_early(struct transfer *transfer, uint64_t count, const char 
 
     if (transfer->early->len == MOST_EARLY_FILES)
         return fail(error, FANFOLD_LIMIT, "%d files came with no control file", MOST_EARLY_FILES);
-    if (transfer->staging < 0) {
-        g_autofree char *path =
-            g_build_filename(transfer->peer->settings->server->folder, "lpd-XXXXXX", NULL);
-        transfer->staging = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
-        if (transfer->staging < 0 || unlink(path) < 0)
-            return fail_errno(error, "cannot write to the spool");
-    }
+    if (transfer->staging < 0)
+        transfer->staging = io_scratch_file(transfer->peer->settings->server->folder, error);
+    if (transfer->staging < 0)
+        return false;
     acknowledge(transfer);
     if (!lpd_file_receive(transfer->peer, count, stage, transfer, error))
         return false;

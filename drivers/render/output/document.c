@@ -5,26 +5,11 @@
 #include "drivers/render/pdf.h"
 #include "lib/io.h"
 
-#include <fcntl.h>
-#include <glib/gstdio.h>
-
 #define COPY_SIZE 65536
-
-static int open_scratch(const char *folder, GError **error)
-{
-    g_autofree char *path = g_build_filename(folder, "document-XXXXXX", NULL);
-    int fd = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
-
-    if (fd < 0)
-        error_set_errno(error, "cannot make a work file in %s", folder);
-    else
-        g_unlink(path);
-    return fd;
-}
 
 static bool open_output(struct document *document, GError **error)
 {
-    autoclose int fd = open_scratch(document->folder, error);
+    autoclose int fd = io_scratch_file(document->folder, error);
 
     if (fd < 0)
         return false;
@@ -158,7 +143,7 @@ static bool add_pages(struct document *document, struct pdf *pdf, GError **error
 
 int document_to_pdf(struct document *document, GError **error)
 {
-    autoclose int fd = open_scratch(document->folder, error);
+    autoclose int fd = io_scratch_file(document->folder, error);
 
     if (fd < 0)
         return -1;

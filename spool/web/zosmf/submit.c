@@ -8,10 +8,8 @@
 #include "spool/web/routes.h"
 #include "spool/web/zosmf/objects.h"
 
-#include <fcntl.h>
 #include <inttypes.h>
 #include <string.h>
-#include <unistd.h>
 
 #define SYMBOL_HEADER "x-ibm-jcl-symbol-"
 #define MOST_LRECL 32760
@@ -107,18 +105,6 @@ static bool receive(struct call *call, int fd, struct gauge *gauge, GError **err
     return true;
 }
 
-static int open_scratch(const struct call *call, GError **error)
-{
-    g_autofree char *path = g_build_filename(call->server->folder, "deck-XXXXXX", NULL);
-    const int fd = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
-
-    if (fd < 0)
-        error_set_errno(error, "cannot spool the deck");
-    else
-        unlink(path);
-    return fd;
-}
-
 static bool submit(struct call *call, GError **error)
 {
     const char *type = exchange_header(call->exchange, "content-type") ?: "";
@@ -134,7 +120,8 @@ static bool submit(struct call *call, GError **error)
     if (!g_ascii_isalnum(class[0]) || class[1])
         return fail(error, FANFOLD_INVALID, "X-IBM-Intrdr-Class is one letter or digit");
 
-    autoclose int fd = read_format(call, attrs, &gauge, error) ? open_scratch(call, error) : -1;
+    autoclose int fd =
+        read_format(call, attrs, &gauge, error) ? io_scratch_file(call->server->folder, error) : -1;
     if (fd < 0 || !receive(call, fd, &gauge, error))
         return false;
 

@@ -147,7 +147,7 @@ static bool run_function(struct call *call, routine_function *function, GError *
 /* What the command prints is ASA text. */
 static bool run_separator_command(struct call *call, const char *command, GError **error)
 {
-    autoclose int fd = shell_scratch_file(error);
+    autoclose int fd = io_scratch_file(g_get_tmp_dir(), error);
 
     if (fd < 0 || !shell_run(command, &call->public, -1, fd, error))
         return false;
@@ -205,7 +205,7 @@ static bool produce(struct call *call, const struct routine *routine, struct ass
 static bool run_output_command(struct call *call, const struct routine *routine,
                                struct assignment *assignment, GError **error)
 {
-    autoclose int fd = shell_scratch_file(error);
+    autoclose int fd = io_scratch_file(g_get_tmp_dir(), error);
 
     assignment->output_failed = fd < 0;
     return fd >= 0 && produce(call, routine, assignment, fd, error) &&

@@ -2,23 +2,10 @@
 #include "tools/fanfold/writer/shell.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-int shell_scratch_file(GError **error)
-{
-    g_autofree char *path = g_build_filename(g_get_tmp_dir(), "fanfold-writer-XXXXXX", NULL);
-    const int fd = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
-
-    if (fd < 0)
-        error_set_errno(error, "cannot make a file in %s", g_get_tmp_dir());
-    else
-        unlink(path);
-    return fd;
-}
 
 static GStrv add_attrs(GStrv environment, const struct fanfold_attrs *attrs)
 {

@@ -5,9 +5,6 @@
 
 #include <fanfold/writer.h>
 
-/* A file with no name, or -1. */
-int shell_scratch_file(GError **error);
-
 /* Runs `command` with sh, and with the facts of `call` in its environment. `input` is a scratch
  * file, or -1 for none. False unless it exits with 0. */
 bool shell_run(const char *command, const struct fanfold_writer_call *call, int input, int output,
