@@ -301,7 +301,7 @@ bool pdf_file_has_room(const struct pdf_file *file, GError **error)
 {
     return file->extent.size <= MOST_BYTES ||
            fail(error, FANFOLD_BAD_DATA,
-                "the PDF has passed its limit of 1 TB: release the output to go on in another");
+                "the PDF has passed its limit of 1 TB: split the job, or use fewer COPIES");
 }
 
 bool pdf_file_check(struct pdf_file *file, GError **error)
