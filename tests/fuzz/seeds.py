@@ -76,6 +76,10 @@ def afp_pages():
     for compression, data in ((0x82, b"\xF0\x01\0\x10"), (0x01, b"\0\x19\xB8"),
                               (0x83, picture("JPEG"))):
         yield whole(page(afp.ioca((2, 2), data, compression)))
+    lzw = (int("".join(f"{code:09b}" for code in (256, 65, 258, 66, 259, 257)), 2) << 2).to_bytes(7)
+    for compression, data in (0x0C, b"\1AB\xFDC"), (0x0D, lzw), (0x0E, lzw):
+        yield whole(page(afp.ioca((3, 2), data, compression, bits=8)))
+    yield whole(page(afp.ioca((2, 2), b"\x97JB2\r\n\x1A\n\1" + bytes(15), 0x84)))
     yield whole(page(afp.include_object("I", 9, 9, (99, 99)),
                      afp.include_object("P", 9, 9, (99, 99), category=0x92)),
                 I=afp.ioca((16, 4), bits),
