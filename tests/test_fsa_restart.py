@@ -56,9 +56,10 @@ def test_a_crash_at_every_request_leaves_each_page_once(tmp_path, mode, finds, a
     assert 12 < number < 99
 
 
+@pytest.mark.parametrize("mode", [j.BY_PAGES, j.NEVER])
 @pytest.mark.parametrize("number", range(1, 9))
-def test_a_crash_while_an_interrupt_is_carried_out_loses_no_page(jes, number):
-    jes.start(MANUAL="YES", BUFFER=4, PAPERPATH=2, FINDS="YES")
+def test_a_crash_while_an_interrupt_is_carried_out_loses_no_page(jes, number, mode):
+    jes.start(mode=mode, MANUAL="YES", BUFFER=4, PAPERPATH=2, FINDS="YES")
     jes.submit(listing(4, "A"), listing(3, "B"), separators=True)
     jes.feed(3)
     jes.until(lambda: jes.datasets[2].state == "out")
@@ -98,8 +99,9 @@ def test_with_checkpoints_off_only_the_end_of_a_group_has_any(jes):
     assert [(m["dataset"], m["checkpoint.pages"]) for m in jes.all("chkpt")] == [(2, 2), (1, 2)]
 
 
-def test_a_reposition_is_on_disk_before_another_page_prints(jes):
-    jes.start(MANUAL="YES", BUFFER=4, PAPERPATH=3, FINDS="YES").submit(listing(20))
+@pytest.mark.parametrize("mode", [j.BY_PAGES, j.NEVER])
+def test_a_reposition_is_on_disk_before_another_page_prints(jes, mode):
+    jes.start(mode=mode, MANUAL="YES", BUFFER=4, PAPERPATH=3, FINDS="YES").submit(listing(20))
     jes.feed(10)
     jes.synch(move=j.BACKWARD, pages=5)
     jes.feed(6)

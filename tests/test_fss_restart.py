@@ -150,8 +150,7 @@ def test_sigterm_checkpoints_at_the_page_reached(serve):
     assert server.stop() == 0
     assert not pathlib.Path(f"/proc/{fss}").exists() and not server.pdfs()
     server.configure(FAST)
-    server.start().console("$S PRT1")
-    assert printed(server, job) == [labels(1, LONG)]
+    assert printed(server.start(), job) == [labels(1, LONG)]
     assert [each["pages"] for each in accounting(server)] == [page, LONG - page]
 
 

@@ -16,12 +16,12 @@ def restart(server, how="kill"):
 
 @pytest.mark.parametrize("how", ["kill", "stop"])
 @pytest.mark.parametrize("command, state", [("$Z", "HALTED"), ("$P", "DRAINED")])
-def test_a_stopped_printer_stays_so_until_it_is_started(serve, how, command, state):
-    server = serve(SLOW + ",CLASS=A,CKPTPAGE=2" + BYSTANDER)
+def test_with_start_last_a_stopped_printer_stays_so(serve, how, command, state):
+    server = serve(SLOW + ",START=LAST,CLASS=A,CKPTPAGE=2" + BYSTANDER)
     job = submit(server, LONG)
     pass_page(server, 5)
     server.console(f"{command} PRT1")
-    server.configure(FAST + ",CLASS=A" + BYSTANDER)
+    server.configure(FAST + ",START=LAST,CLASS=A" + BYSTANDER)
     restart(server, how).wait_for_purge(submit(server, 1, "--class", "B"))
     assert server.printer()["state"] == state and "BUSY=NO" in server.console(f"$DO {job}")
     assert f"PRT1 STAYS {state} UNTIL $S PRT1" in server.log()
@@ -31,20 +31,20 @@ def test_a_stopped_printer_stays_so_until_it_is_started(serve, how, command, sta
     restart(server, how).wait_for_state("INACTIVE")
 
 
-def test_the_stop_of_all_new_work_lasts(serve):
-    server = serve(FAST)
-    server.console("$P")
-    job = submit(restart(server), 1)
-    server.wait_for_state("INACTIVE")
-    assert "$P has stopped all new work" in server.console(f"$DO {job}")
-    server.console("$S")
-    server.wait_for_purge(job)
-    restart(server).wait_for_purge(submit(server, 1))
+@pytest.mark.parametrize("how", ["kill", "stop"])
+def test_otherwise_start_decides(serve, how):
+    server = serve(FAST + ",CLASS=A" + BYSTANDER + "\nPRT3 DRIVER=1403,START=N")
+    for command in "$Z PRT1", "$P PRT2", "$S PRT3", "$P":
+        server.console(command)
+    restart(server, how)
+    for name in "AB":
+        server.wait_for_purge(submit(server, 1, "--class", name))
+    assert server.printer("PRT3")["state"] == "DRAINED"
 
 
 def test_a_crash_undoes_no_change_and_an_orderly_stop_goes_back_to_the_file(serve):
-    server = serve(FAST + ",START=NO,CLASS=A")
-    for command in ("$S PRT1", "$T PRT1,Q=B,WS=(-F),TITLE='A, B'", "$T PRT1,CLASS=C,WS=(-LIM)",
+    server = serve(FAST + ",CLASS=A")
+    for command in ("$T PRT1,Q=B,WS=(-F),TITLE='A, B'", "$T PRT1,CLASS=C,WS=(-LIM)",
                     "$ADD FSS(TWO),WATCHDOG=99", "$ADD PRT7,DRIVER=1403,FSS=TWO,Q=D,OUTDIR='a b'",
                     "$T PRT7,SEP=NO"):
         server.console(command)
@@ -62,9 +62,9 @@ def test_a_crash_undoes_no_change_and_an_orderly_stop_goes_back_to_the_file(serv
     assert [pdf.page_count(path) for path in server.folder.glob("a b/*.pdf")] == [2]
 
     restart(server, "stop")
-    assert [(each["name"], each["state"]) for each in server.status()["printers"]] == [
-        ("PRT1", "DRAINED")]
-    assert "CLASS=A" in server.console("$D PRT1") and "no such FSS" in refusal(server, "$D FSS")
+    assert [each["name"] for each in server.status()["printers"]] == ["PRT1"]
+    assert "CLASS=A" in server.console("$D PRT1")
+    assert "no such FSS" in refusal(server, "$D FSS(TWO)")
 
 
 def test_a_change_that_no_longer_fits_the_file_is_left_out(serve):
@@ -91,7 +91,7 @@ def test_a_repeat_outlasts_a_crash_and_happens_once(serve):
     halt_past(server, 1)
     server.console("$N PRT1")
     server.configure(FAST)
-    restart(server).console("$S PRT1")
+    restart(server)
     assert printed(server, job) == [labels(1, LONG)] * 2
 
 
@@ -104,7 +104,7 @@ def test_the_accounts_add_up_to_the_pages_after_the_server_is_killed(serve):
     halt_past(server, server.printer()["page"] + 10)
     assert accounting(server) == []
     server.configure(FAST + options)
-    restart(server).console("$S PRT1")
+    restart(server)
     server.wait_for_purge(job)
     before, after = accounting(restart(server))
     assert (before["outcome"], after["outcome"]) == ("INTERRUPTED", "COMPLETE")

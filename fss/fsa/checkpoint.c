@@ -42,7 +42,8 @@ struct draft {
 bool checkpoint_applies(const struct fsa *fsa, const struct group *group)
 {
     /* Once there is one, leaving it to grow stale could print the group twice. */
-    return fsa->interval.mode != FSI_CHECKPOINT_NEVER || group->has_checkpoint;
+    return fsa->interval.mode != FSI_CHECKPOINT_NEVER || group->has_checkpoint ||
+           group->must_checkpoint;
 }
 
 static void fill_record(const struct fsa *fsa, const struct work *work,

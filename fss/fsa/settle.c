@@ -182,10 +182,8 @@ bool settle_step(struct fsa *fsa)
         return changed;
 
     bool all_retired = ((const struct work *)group->works.tail->data)->retired;
-    if (!checkpoint_applies(fsa, group)) {
-        group->must_checkpoint = false;
+    if (!checkpoint_applies(fsa, group))
         return (all_retired && end_group(fsa, group)) || changed;
-    }
 
     struct work *current = current_work(group);
     if (current != group->works.head->data && group->stage < GROUP_ENDING)

@@ -1,7 +1,6 @@
 /* The SYNCH order: synchronize, reposition, interrupt and update, in that order. */
 #include "fss/fsa/synch.h"
 
-#include "fss/fsa/checkpoint.h"
 #include "fss/fsa/pager.h"
 #include "fss/fsa/path.h"
 #include "fss/fsa/work.h"
@@ -190,8 +189,8 @@ static void go_on_from(struct fsa *fsa, struct move *move, const struct fsi_sync
         work_jump(fsa, work, *position);
     }
     /* A device that finds its own pages after a crash would otherwise be sent on from the wrong
-     * one. */
-    work->group->must_checkpoint = checkpoint_applies(fsa, work->group);
+     * one. So this holds even where checkpoints are off. */
+    work->group->must_checkpoint = true;
 }
 
 /* False if the data set has turned out to be unprintable. */

@@ -87,7 +87,7 @@ static bool start(struct printer *printer, const struct command *command, GError
         return fail(error, FANFOLD_BUSY, "the server is stopping");
     if (!printer->wanted)
         g_clear_pointer(&printer->reason, g_free);
-    printer->ordered = ORDERED_TO_START;
+    printer->drain_ordered = false;
     printer_want(printer, true);
     printer_end_rest(printer);
     if (printer->fss)
@@ -108,7 +108,7 @@ bool control_start(struct devices *devices, const char *printer, GError **error)
 
 static bool drain(struct printer *printer, const struct command *command, GError **error)
 {
-    printer->ordered = ORDERED_TO_DRAIN;
+    printer->drain_ordered = true;
     printer_want(printer, false);
     printer_end_rest(printer);
     if (work_awaiting_setup(printer))

@@ -104,7 +104,6 @@ static void stop(struct server *server)
     while (any_fss_runs(devices))
         g_main_context_iteration(NULL, true);
     roster_advance(devices, 0);
-    standing_forget_starts(devices);
     amendments_forget(devices);
     g_source_remove(timer);
 }

@@ -16,7 +16,6 @@ struct devices {
     GPtrArray *subsystems; /* struct fss */
     bool paused;           /* $P with no operand */
     bool stopping;
-    bool recorded_paused; /* as the catalogue has it */
     guint record_retry;
     struct news *news;
     struct tracer *tracer;
@@ -95,16 +94,9 @@ enum setup_step {
     SETUP_WAITING
 };
 
-/* The last of $S and $P. The values are in the catalogue. */
-enum operator_order {
-    NOT_ORDERED = 0,
-    ORDERED_TO_START = 1,
-    ORDERED_TO_DRAIN = 2
-};
-
 /* The members of a printer that outlast the server. */
 struct standing {
-    enum operator_order ordered;
+    bool drain_ordered;
     bool halted;
     int64_t repeat;
     struct setup mounted;
@@ -117,7 +109,7 @@ struct printer {
     char *state_folder;
     struct settings *settings;
 
-    enum operator_order ordered;
+    bool drain_ordered;       /* by $P, and no $S since */
     struct standing recorded; /* as the catalogue has it */
     bool wanted;              /* started, and not drained since */
     bool recycle;             /* run out, stop and start again, before any new group */

@@ -63,7 +63,7 @@ void roster_add_printer(struct devices *devices, struct printer *printer)
     g_mutex_lock(&devices->lock);
     g_ptr_array_insert(devices->printers, (int)place, printer);
     g_mutex_unlock(&devices->lock);
-    printer_want(printer, settings_flag(printer->settings, "START") && !devices->stopping);
+    printer_want(printer, settings_starts(printer->settings) && !devices->stopping);
 }
 
 /* ---- Trace ---- */

@@ -25,7 +25,8 @@ static const struct fanfold_parameter keywords[] = {
     {"DRIVER", TEXT, "The plugin, by name or path"},
     {"FSS", TEXT, "The FSS that runs it"},
     CHOICE("MODE", "Every printer is an FSS printer", NULL, "FSS"),
-    {"START", FLAG, "Start with the server", "YES"},
+    CHOICE("START", "Start with the server, or be as the operator left it", "YES",
+           "YES|NO|LAST|Y|N"),
     {"CLASS", TEXT, "Classes, in order", "*"},
     {"ROUTECDE", TEXT, "Destinations", "LOCAL"},
     {"PRMODE", TEXT, "Process modes"},
@@ -73,6 +74,11 @@ const char *settings_keyword(const char *keyword)
 bool settings_flag(const struct settings *settings, const char *keyword)
 {
     return fanfold_attrs_flag(settings->values, keyword, false);
+}
+
+bool settings_starts(const struct settings *settings)
+{
+    return *fanfold_attrs_get(settings->values, "START") != 'N';
 }
 
 static void clear(void *data)

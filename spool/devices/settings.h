@@ -27,6 +27,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Settings, settings_unref)
 
 bool settings_flag(const struct settings *settings, const char *keyword);
 
+/* Whether START is YES or LAST. */
+bool settings_starts(const struct settings *settings);
+
 /* The keyword that JES2's short form stands for, such as CLASS for Q; else `keyword`. */
 const char *settings_keyword(const char *keyword);
 

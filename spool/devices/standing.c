@@ -2,12 +2,11 @@
 #include "spool/devices/standing.h"
 
 #define RETRY_MS 1000
-/* The name of the row that $P with no operand leaves. */
-#define ALL_PRINTERS "*"
 
 static struct standing standing_of(const struct printer *printer)
 {
-    return (struct standing){printer->ordered, printer->halted, printer->repeat, printer->mounted};
+    return (struct standing){printer->drain_ordered, printer->halted, printer->repeat,
+                             printer->mounted};
 }
 
 /* ---- Reading ---- */
@@ -29,7 +28,7 @@ static void *load_standing(struct row *row)
 static struct standing *read_standing(struct store *store, const char *name)
 {
     return store_row(store,
-                     SQL("SELECT ordered, halted, repeats, forms, fcb, ucs, flash, burst"
+                     SQL("SELECT drained, halted, repeats, forms, fcb, ucs, flash, burst"
                          " FROM printers WHERE name = ?",
                          SQL_TEXT(name)),
                      load_standing);
@@ -37,13 +36,16 @@ static struct standing *read_standing(struct store *store, const char *name)
 
 static void restore_printer(struct printer *printer, const struct standing *standing)
 {
-    printer->ordered = standing->ordered;
-    printer->halted = standing->halted;
+    printer->recorded = *standing;
     printer->repeat = standing->repeat;
     printer->mounted = standing->mounted;
-    if (printer->ordered == ORDERED_TO_DRAIN || printer->halted)
+    if (!attrs_is(printer->settings->values, "START", "LAST"))
+        return;
+    printer->drain_ordered = standing->drain_ordered;
+    printer->halted = standing->halted;
+    if (printer->drain_ordered || printer->halted)
         printer_log(printer, NULL, FSI_INFO, "$HASP000 %s STAYS %s UNTIL $S %s", printer->name,
-                    printer->ordered == ORDERED_TO_DRAIN ? "DRAINED" : "HALTED", printer->name);
+                    printer->drain_ordered ? "DRAINED" : "HALTED", printer->name);
 }
 
 bool standing_restore(struct devices *devices, GError **error)
@@ -52,7 +54,6 @@ bool standing_restore(struct devices *devices, GError **error)
     g_autoptr(GPtrArray) found = g_ptr_array_new_with_free_func(g_free);
 
     store_begin(store);
-    g_autofree struct standing *all = read_standing(store, ALL_PRINTERS);
     for (guint i = 0; i < devices->printers->len; i++)
         g_ptr_array_add(
             found, read_standing(store, ((struct printer *)devices->printers->pdata[i])->name));
@@ -64,13 +65,10 @@ bool standing_restore(struct devices *devices, GError **error)
 
         if (found->pdata[i])
             restore_printer(printer, found->pdata[i]);
-        printer->recorded = standing_of(printer);
-        printer_want(printer, printer->ordered ? printer->ordered == ORDERED_TO_START
-                                               : settings_flag(printer->settings, "START"));
+        else
+            printer->recorded = standing_of(printer);
+        printer_want(printer, settings_starts(printer->settings) && !printer->drain_ordered);
     }
-    devices->paused = devices->recorded_paused = all && all->halted;
-    if (devices->paused)
-        events_log(devices->server->events, NULL, "$HASP000 NO NEW WORK IS SELECTED UNTIL $S");
     return true;
 }
 
@@ -85,7 +83,7 @@ static bool write_standing(struct devices *devices, const char *name,
     store_begin(store);
     store_run(store,
               SQL("REPLACE INTO printers VALUES (?,?,?,?,?,?,?,?,?)", SQL_TEXT(name),
-                  SQL_NUMBER(standing->ordered), SQL_NUMBER(standing->halted),
+                  SQL_NUMBER(standing->drain_ordered), SQL_NUMBER(standing->halted),
                   SQL_NUMBER(standing->repeat), SQL_TEXT(mounted->forms), SQL_TEXT(mounted->fcb),
                   SQL_TEXT(mounted->ucs), SQL_TEXT(mounted->flash), SQL_NUMBER(mounted->burst)));
     return store_commit(store, error);
@@ -95,8 +93,8 @@ static bool is_recorded(const struct printer *printer)
 {
     const struct standing *recorded = &printer->recorded;
 
-    return recorded->ordered == printer->ordered && recorded->halted == printer->halted &&
-           recorded->repeat == printer->repeat &&
+    return recorded->drain_ordered == printer->drain_ordered &&
+           recorded->halted == printer->halted && recorded->repeat == printer->repeat &&
            setup_equal(&recorded->mounted, &printer->mounted);
 }
 
@@ -113,11 +111,6 @@ static bool write_changes(struct devices *devices, GError **error)
             return false;
         printer->recorded = standing;
     }
-    if (devices->recorded_paused != devices->paused &&
-        !write_standing(devices, ALL_PRINTERS, &(struct standing){.halted = devices->paused},
-                        error))
-        return false;
-    devices->recorded_paused = devices->paused;
     return true;
 }
 
@@ -145,15 +138,4 @@ void standing_end_repeat(const struct printer *printer)
 {
     store_run(printer_spool(printer)->store,
               SQL("UPDATE printers SET repeats = 0 WHERE name = ?", SQL_TEXT(printer->name)));
-}
-
-void standing_forget_starts(struct devices *devices)
-{
-    for (guint i = 0; i < devices->printers->len; i++) {
-        struct printer *printer = devices->printers->pdata[i];
-
-        if (printer->ordered == ORDERED_TO_START)
-            printer->ordered = NOT_ORDERED;
-    }
-    standing_record(devices);
 }

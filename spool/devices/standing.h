@@ -1,5 +1,5 @@
-/* Where operators have left the printers, kept in the catalogue so that a restart undoes none of
- * it: $S, $P, $Z, $N and what is mounted. For the main loop. */
+/* Where operators have left the printers, kept in the catalogue for the next server: $N, what is
+ * mounted, and for START=LAST also $P and $Z. For the main loop. */
 #pragma once
 
 #include "spool/devices/printer.h"
@@ -12,6 +12,3 @@ void standing_record(struct devices *devices);
 
 /* Inside the transaction that queues the group that $N named, so that it repeats only once. */
 void standing_end_repeat(const struct printer *printer);
-
-/* At an orderly stop: START= will decide again for printers that an operator has not stopped. */
-void standing_forget_starts(struct devices *devices);

@@ -67,7 +67,7 @@ const char schema_sql[] =
     "  expires INTEGER) WITHOUT ROWID;"
 
     /* See spool/devices/standing.h and amendments.h. */
-    "CREATE TABLE printers (name TEXT PRIMARY KEY, ordered INTEGER, halted INTEGER,"
+    "CREATE TABLE printers (name TEXT PRIMARY KEY, drained INTEGER, halted INTEGER,"
     "  repeats INTEGER, forms TEXT, fcb TEXT, ucs TEXT, flash TEXT, burst INTEGER) WITHOUT ROWID;"
     "CREATE TABLE amendments (statement TEXT, keyword TEXT, value TEXT,"
     "  PRIMARY KEY (statement, keyword)) WITHOUT ROWID;"
