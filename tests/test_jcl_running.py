@@ -290,6 +290,19 @@ def test_lines_warns_or_cancels(site):
                                  *[("CC 0000", "1001", True)] * 3]
 
 
+def test_estimates_of_bytes_and_pages(site):
+    """COUNT's lines have 2,889 digits up to 999, and 66 of them make a page."""
+    site.script("COUNT", 'seq "$1"')
+    cases = [("JOB BYTES=(3,CANCEL)", 999), ("JOB BYTES=(2,CANCEL)", 999), ("JOB BYTES=2", 999),
+             ("JOB PAGES=(2,CANCEL)", 132), ("JOB PAGES=(2,CANCEL)", 133),
+             ("JOB\n/*JOBPARM G=2", 999)]
+    jobs = site.submit_all("".join(f"//J {head}\n// EXEC PGM=COUNT,PARM={count}\n"
+                                   for head, count in cases), "--wait")
+    assert [(job.retcode, re.findall(r"ESTIMATED (\w+) EXCEEDED", job.text("JESMSGLG")))
+            for job in jobs] == [("CC 0000", []), ("ABEND S722", []), ("CC 0000", ["BYTES"]),
+                                 ("CC 0000", []), ("ABEND S722", []), ("CC 0000", ["PAGES"])]
+
+
 # ---- Data sets ----
 
 def test_jobs_wait_their_turn_for_a_data_set_that_they_cannot_share(site):

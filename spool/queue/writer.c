@@ -35,7 +35,7 @@ struct writer {
     struct fanfold_attrs *attrs; /* with the job's and the standard ones */
     GPtrArray *outputs;          /* the attributes of each, as text */
     struct page_count page_count;
-    uint64_t records, most_records;
+    uint64_t records, most_records, pages;
     uint64_t segment_pages;
     uint32_t segment;
     struct part part;
@@ -354,6 +354,11 @@ int64_t writer_dataset(const struct writer *writer)
     return writer->part.shown.key;
 }
 
+uint64_t writer_pages(const struct writer *writer)
+{
+    return writer->pages;
+}
+
 bool writer_set_outputs(struct writer *writer, const struct fanfold_attrs *const *outputs,
                         size_t count, GError **error)
 {
@@ -444,6 +449,7 @@ bool writer_put(struct writer *writer, const void *record, size_t length, GError
         return false;
     }
     writer->records++;
+    writer->pages += starts_page;
     part->records++;
     part->bytes += length;
     part->pages += starts_page;

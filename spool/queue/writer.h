@@ -24,6 +24,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Writer, writer_free)
 
 /* The data set being written, which changes with each SEGMENT. */
 int64_t writer_dataset(const struct writer *writer);
+/* The pages that it has begun, by page-count.h. */
+uint64_t writer_pages(const struct writer *writer);
 
 /* Before the first put: one instance for each set of attributes, in place of the single one
  * that a data set otherwise has. The data set's own attributes go over them. */

@@ -12,6 +12,39 @@ static const char job_keywords[] =
     "BYTES CARDS CCSID DSENQSHR EMAIL GDGBIAS GROUP JESLOG MEMLIMIT PAGES PASSWORD PERFORM RD "
     "REGION REGIONX SCHENV SECLABEL SYSAFF SYSTEM USER";
 
+static const struct {
+    const char *keyword;
+    unsigned unit, most;
+} measures[MEASURES] = {
+    [MEASURE_LINES] = {"LINES", 1000, 999999},
+    [MEASURE_BYTES] = {"BYTES", 1000, 999999},
+    [MEASURE_PAGES] = {"PAGES", 1, 99999999},
+};
+
+static void set_estimate(struct plan *plan, enum measure measure, uint64_t count)
+{
+    plan->estimates[measure].keyword = measures[measure].keyword;
+    plan->estimates[measure].most = count * measures[measure].unit;
+}
+
+/* If the parameter is LINES, BYTES or PAGES. */
+static void read_estimate(struct plan *plan, const struct parameter *parameter)
+{
+    for (enum measure measure = 0; parameter && measure < MEASURES; measure++) {
+        if (!g_str_equal(parameter->key, measures[measure].keyword))
+            continue;
+
+        g_auto(GStrv) items = parameter_items(plan, parameter, 2);
+        unsigned count;
+        if (*items[0] &&
+            parameter_number(plan, parameter, items[0], measures[measure].most, &count))
+            set_estimate(plan, measure, count);
+        if (*items[1])
+            plan->estimates[measure].cancels =
+                parameter_choice(plan, parameter, items[1], "WARNING CANCEL DUMP") > 0;
+    }
+}
+
 /* ---- JOB ---- */
 
 /* (account,room,time,lines,cards,forms,copies,log,linect). Sites put all sorts of things here, so
@@ -26,7 +59,7 @@ static void read_account(struct plan *plan, const struct parameter *parameter)
     if (*items[1])
         fanfold_attrs_set(plan->defaults, "ROOM", items[1]);
     if (g_ascii_string_to_unsigned(items[3], 10, 1, 9999, &number, NULL))
-        plan->lines = number * 1000;
+        set_estimate(plan, MEASURE_LINES, number);
     if (*items[5] && strlen(items[5]) <= 4)
         fanfold_attrs_set(plan->defaults, "FORMS", items[5]);
     if (g_ascii_string_to_unsigned(items[6], 10, 1, 255, &number, NULL))
@@ -56,17 +89,6 @@ static void read_msglevel(struct plan *plan, const struct parameter *parameter)
     if (*items[1])
         parameter_number(plan, parameter, items[1], 1, &messages);
     plan->list_allocations = messages;
-}
-
-static void read_lines(struct plan *plan, const struct parameter *parameter)
-{
-    g_auto(GStrv) items = parameter_items(plan, parameter, 2);
-    unsigned thousands;
-
-    if (*items[0] && parameter_number(plan, parameter, items[0], 999999, &thousands))
-        plan->lines = thousands * UINT64_C(1000);
-    plan->lines_cancel =
-        *items[1] && parameter_choice(plan, parameter, items[1], "WARNING CANCEL DUMP") > 0;
 }
 
 /* (SPIN,n), (SPIN,nK) or (SPIN,nM). Its other forms have no effect. */
@@ -144,8 +166,8 @@ void interpret_job(struct plan *plan, GArray *parameters)
         check_job_cond(plan, parameter);
     if ((parameter = parameters_get(parameters, "TIME")))
         plan->seconds = parameter_time(plan, parameter);
-    if ((parameter = parameters_get(parameters, "LINES")))
-        read_lines(plan, parameter);
+    for (enum measure measure = 0; measure < MEASURES; measure++)
+        read_estimate(plan, parameters_get(parameters, measures[measure].keyword));
     if ((parameter = parameters_get(parameters, "JESLOG")))
         read_jeslog(plan, parameter);
     if ((parameter = parameters_get(parameters, "JOBRC")))
@@ -228,13 +250,12 @@ static void read_jobparm(struct plan *plan, const char *text, const struct place
         else if (g_str_equal(key, "COPIES") &&
                  parameter_number(plan, parameter, value, 255, &number))
             plan->copies = MAX(number, 1);
-        else if (g_str_equal(key, "LINES") &&
-                 parameter_number(plan, parameter, value, 999999, &number))
-            plan->lines = number * UINT64_C(1000);
         else if (g_str_equal(key, "NOLOG"))
             plan->no_log = true;
         else if (g_str_equal(key, "PROCLIB"))
             plan->proclib = value;
+        else
+            read_estimate(plan, parameter);
     }
 }
 

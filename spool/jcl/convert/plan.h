@@ -148,6 +148,20 @@ enum typrun {
     TYPRUN_COPY
 };
 
+/* What a job's SYSOUT is counted in. */
+enum measure {
+    MEASURE_LINES,
+    MEASURE_BYTES,
+    MEASURE_PAGES,
+    MEASURES
+};
+
+struct estimate {
+    const char *keyword;
+    uint64_t most; /* past which the job is warned, or cancelled; or 0 */
+    bool cancels;
+};
+
 typedef struct plan {
     struct place place; /* of the JOB statement */
     char class, msgclass;
@@ -158,8 +172,7 @@ typedef struct plan {
     const char *user_data, *notify, *cond, *restart; /* or NULL */
     const char *return_step;                         /* JOBRC: a step, "*" for the last, or NULL */
     unsigned seconds;
-    uint64_t lines; /* past which it is warned, or cancelled; or 0 */
-    bool lines_cancel;
+    struct estimate estimates[MEASURES];
     unsigned copies;
     bool no_log;
     uint64_t log_lines;          /* JESLOG: JESMSGLG and JESYSMSG are spun off at so many; or 0 */

@@ -62,18 +62,35 @@ static bool open_sysout(struct outlet *outlet, GError **error)
                               outputs->len, error);
 }
 
+static bool use_up(struct run *run, enum measure measure, uint64_t amount, GError **error)
+{
+    const struct estimate *estimate = &run->plan->estimates[measure];
+    const bool was_within = run->used[measure] <= estimate->most;
+
+    run->used[measure] += amount;
+    if (estimate->most == 0 || run->used[measure] <= estimate->most)
+        return true;
+    if (estimate->cancels)
+        return fail(error, FANFOLD_LIMIT, "the job has passed its estimate of %" PRIu64 " %s",
+                    estimate->most, estimate->keyword);
+    if (was_within)
+        job_log_announce(run->log, "$HASP375 %-8s ESTIMATED %s EXCEEDED", run->job->name,
+                         estimate->keyword);
+    return true;
+}
+
+/* That a record begins a page shows only once it is put, so the one too many is kept. */
 static bool put_sysout(struct outlet *outlet, const uint8_t *data, size_t length, GError **error)
 {
     struct run *run = outlet->run;
-    uint64_t most = run->plan->lines;
 
-    if (most && run->lines >= most && run->plan->lines_cancel)
-        return fail(error, FANFOLD_LIMIT,
-                    "the job has more than the %" PRIu64 " lines of its LINES", most);
-    if (run->lines++ == most && most)
-        job_log_announce(run->log, "$HASP375 %-8s ESTIMATED LINES EXCEEDED", run->job->name);
-    return (outlet->writer || open_sysout(outlet, error)) &&
-           writer_put(outlet->writer, data, length, error);
+    if (!use_up(run, MEASURE_LINES, 1, error) || !use_up(run, MEASURE_BYTES, length, error) ||
+        (!outlet->writer && !open_sysout(outlet, error)))
+        return false;
+
+    const uint64_t pages = writer_pages(outlet->writer);
+    return writer_put(outlet->writer, data, length, error) &&
+           use_up(run, MEASURE_PAGES, writer_pages(outlet->writer) - pages, error);
 }
 
 /* ---- INTRDR ---- */

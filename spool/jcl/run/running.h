@@ -29,7 +29,7 @@ struct run {
     GHashTable *formats; /* the path of a data set to the attributes that the job gave its data */
     int alarm;           /* readable when the step should look up from its program */
     int64_t job_deadline;
-    uint64_t lines; /* of SYSOUT */
+    uint64_t used[MEASURES]; /* of SYSOUT */
     struct step_outcome *outcomes;
 
     struct step *step;
