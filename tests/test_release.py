@@ -43,7 +43,7 @@ def test_every_symbol_is_still_there_and_only_the_api_is_exported(name):
 
 def members(body):
     """The names that a struct's declarations give."""
-    for declaration in body.split(";"):
+    for declaration in re.sub(r"struct {.*?}", "", body, flags=re.DOTALL).split(";"):
         called = re.search(r"\(\*(\w+)\)", declaration)
         plain = re.findall(r"(\w+)(?:\[.*?\])*\s*(?:,|$)", declaration)
         yield from [called[1]] if called else plain

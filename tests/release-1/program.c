@@ -21,7 +21,7 @@ static bool show(void *client, const struct fanfold_job_status *job)
 
 int main(int argc, char **argv)
 {
-    const struct fanfold_filter filter = {sizeof filter, .name = "OLD*"};
+    const struct fanfold_filter filter = {sizeof filter, .job_name = "OLD*"};
     struct fanfold_attrs *attrs = fanfold_attrs_new();
     struct fanfold *client = NULL;
     struct fanfold_job *job;

@@ -28,10 +28,11 @@ struct fanfold_accounting_filter {
 };
 
 /* Calls `each` for each record, oldest first: an operator gets all, and others their own.
- * `filter` may be NULL. A record lasts for the call, which must not use `client`. */
+ * `filter` may be NULL. A record lasts for the call, which may not use the client, and
+ * returns false to stop. */
 FANFOLD_API enum fanfold_result
-fanfold_accounting(struct fanfold *client, const struct fanfold_accounting_filter *filter,
-                   void (*each)(void *context, const struct fanfold_accounting_record *record),
-                   void *context);
+fanfold_list_accounting(struct fanfold *client, const struct fanfold_accounting_filter *filter,
+                        bool (*each)(void *context, const struct fanfold_accounting_record *record),
+                        void *context);
 
 #endif

@@ -32,7 +32,7 @@ struct fanfold_browse_request {
     /* With job_id: DDNAME, STEP.DDNAME or a data set's number; the first that matches, with its
      * segments. NULL gives all the job's SYSOUT. */
     const char *ddname;
-    unsigned flags;
+    unsigned flags; /* enum fanfold_browse_flags */
     /* RECVR: the caller's own name, to read output whose DEST is that user. */
     const char *receiver;
     const char *log_text; /* LOGSTR: for the log, when access is refused or is the receiver's */
@@ -54,7 +54,7 @@ enum fanfold_control {
 
 /* It lasts until the next call on its browse, and may grow at the end. */
 struct fanfold_record {
-    const void *data;
+    const void *data; /* with no zero byte after it */
     size_t length;
     enum fanfold_control control_kind; /* what it was spooled with (ACBCCANY) */
     unsigned char control;
@@ -91,10 +91,10 @@ enum fanfold_point {
 FANFOLD_API enum fanfold_result fanfold_browse_point(struct fanfold_browse *browse,
                                                      enum fanfold_point how, int64_t value);
 
-/* An asynchronous GET (OPTCD=ASY), which waits for a record that is yet to be written. The
- * descriptor becomes readable when fanfold_browse_check is worth calling. A POINT drops
- * the request. */
-FANFOLD_API enum fanfold_result fanfold_browse_request(struct fanfold_browse *browse);
+/* Asks for the next record, even one that is yet to be written, and returns at once (GET with
+ * OPTCD=ASY). The descriptor becomes readable when fanfold_browse_check is worth calling. A POINT
+ * drops the request. */
+FANFOLD_API enum fanfold_result fanfold_browse_get_async(struct fanfold_browse *browse);
 FANFOLD_API int fanfold_browse_fd(const struct fanfold_browse *browse);
 /* CHECK: gives what that GET gives. FANFOLD_PENDING, with the request still standing, if
  * `timeout` milliseconds pass first; -1 waits for ever. */

@@ -1,5 +1,6 @@
 /* Credentials for the HTTP server: a secret token that stands for one user. The spool keeps only
- * its hash. Users see to their own, and operators to everyone's. */
+ * its hash. Users see to their own, and operators to everyone's. These are not the tokens of
+ * token.h, which name output. */
 #ifndef FANFOLD_CREDENTIALS_H
 #define FANFOLD_CREDENTIALS_H
 
@@ -22,11 +23,11 @@ struct fanfold_credential {
 };
 
 /* Oldest first. `user` is NULL for all that the caller may see. A credential lasts for the call,
- * which must not use `client`. */
+ * which may use the client, and returns false to stop. */
 FANFOLD_API enum fanfold_result
-fanfold_credential_list(struct fanfold *client, const char *user,
-                        void (*each)(void *context, const struct fanfold_credential *credential),
-                        void *context);
+fanfold_list_credentials(struct fanfold *client, const char *user,
+                         bool (*each)(void *context, const struct fanfold_credential *credential),
+                         void *context);
 
 /* `which` is a token, its id, or a user, for all of that user's. FANFOLD_NOT_FOUND if it names
  * none that the caller may revoke. */

@@ -107,8 +107,8 @@ struct fanfold_driver {
 
     /* For a checkpoint at the group's first `pages` pages, all stacked: writes what `restore`
      * will need, at most FANFOLD_MOST_DEVICE_STATE bytes. A driver with no `status` makes its
-     * pages safe here. While it is pending, pages go on being put. It is not called at all on a
-     * printer that takes no checkpoints. */
+     * pages safe here. While it is pending, pages go on being put. A printer that takes no
+     * checkpoints calls it only after a move and at the end of a group. */
     enum fanfold_result (*save)(void *device, struct fanfold_group *group, uint64_t pages,
                                 void *state, size_t *size);
     /* In place of begin_group, when a group goes on from a checkpoint. `*pages` is what `save`

@@ -23,7 +23,7 @@ enum fanfold_event_kind {
 
     /* The token is the data set's. */
     FANFOLD_EVENT_QUEUED = 20,
-    FANFOLD_EVENT_CHANGED = 21,            /* ENF58_Q_TOKEN_CHANGE, though a token never does */
+    FANFOLD_EVENT_CHANGED = 21,            /* its attributes or hold; its token never changes */
     FANFOLD_EVENT_SELECTED = 22,           /* ENF58_Q_SELECT */
     FANFOLD_EVENT_CHECKPOINT = 23,         /* ENF58_Q_CHECKPOINT */
     FANFOLD_EVENT_PROCESSED = 24,          /* ENF58_Q_DESELECT_PROCESSED */
@@ -35,6 +35,12 @@ enum fanfold_event_kind {
     FANFOLD_EVENT_PURGED = 30,             /* ENF58_Q_PURGE */
 };
 
+enum fanfold_severity {
+    FANFOLD_SEVERITY_INFO = 0,
+    FANFOLD_SEVERITY_WARNING = 1,
+    FANFOLD_SEVERITY_ERROR = 2,
+};
+
 /* It may grow at the end. What does not apply is 0 or NULL. */
 struct fanfold_event {
     enum fanfold_event_kind kind;
@@ -43,8 +49,8 @@ struct fanfold_event {
     const char *job_id, *job_name, *owner;
     const char *printer; /* or the program that selected it */
     const char *text;
-    uint64_t severity; /* of a line of the log: 0 information, 1 warning, 2 error */
-    uint64_t copy, page, record;
+    enum fanfold_severity severity; /* of a line of the log */
+    uint64_t copy, page, record;    /* of a CHECKPOINT */
     uint64_t missed;
     const struct fanfold_token *token;
     const char *correlator, *retcode; /* of JOB_NOTIFY */
@@ -58,9 +64,9 @@ enum fanfold_listen_flags {
 };
 
 /* Hears every event from the moment it returns: an operator about all jobs, others about their
- * own. */
-FANFOLD_API enum fanfold_result fanfold_listen(struct fanfold *client, unsigned flags,
-                                               struct fanfold_listener **listener);
+ * own. `flags` has one or more of enum fanfold_listen_flags. */
+FANFOLD_API enum fanfold_result fanfold_listener_open(struct fanfold *client, unsigned flags,
+                                                      struct fanfold_listener **listener);
 
 /* The event lasts until the next call. FANFOLD_PENDING if none comes within `timeout`
  * milliseconds; -1 waits for ever. */

@@ -284,6 +284,9 @@ struct fsi_checkpoint {
     const char *product;     /* CHKPROD to CHKSERV: whose `data` this is */
     const void *data;
     size_t data_size;
+    /* As `pages` and `sheets` of a release at this point. JES accounts for them if no release
+     * comes; with 0 it estimates. */
+    uint64_t pages_printed, sheets_printed;
 };
 
 /* IAZJSPA: what separator pages show. No text is NULL. */

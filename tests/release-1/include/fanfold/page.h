@@ -60,6 +60,8 @@ enum fanfold_image_format {
     FANFOLD_IMAGE_PNG = 6,  /* a whole file, whose transparency is kept */
     FANFOLD_IMAGE_PDF = 7,  /* page `pdf_page` of the file open on `pdf_fd`, turned upright */
     FANFOLD_IMAGE_G3 = 8,   /* a mask in ITU-T T.4 two-dimensional coding, with EOL codes */
+    /* A mask as ITU-T T.88 segments, in sequence and with no file header. */
+    FANFOLD_IMAGE_JBIG2 = 9,
 };
 
 struct fanfold_image {
@@ -112,6 +114,9 @@ struct fanfold_item {
         const struct fanfold_image *image;
         const struct fanfold_page *overlay;
     };
+    struct {
+        float left, top, right, bottom;
+    } trim; /* of an image: how much of its rectangle does not show, at each edge */
 };
 
 enum fanfold_paper {

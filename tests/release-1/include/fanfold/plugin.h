@@ -13,6 +13,8 @@ enum fanfold_parameter_type {
     FANFOLD_PARAMETER_FLAG = 2,   /* YES or NO */
     FANFOLD_PARAMETER_CHOICE = 3, /* one of `choices`, passed on in upper case */
     FANFOLD_PARAMETER_PATH = 4,   /* passed on as an absolute path */
+    /* A relative file name, in which each {field} is one of `choices`, in any case. */
+    FANFOLD_PARAMETER_TEMPLATE = 5,
 };
 
 enum fanfold_parameter_flags {

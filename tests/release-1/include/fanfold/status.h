@@ -44,13 +44,14 @@ struct fanfold_dataset_status {
     const char *dsname; /* userid.jobname.jobid.Dnnnnnnn.name */
     const char *ddname, *step, *proc_step;
     const char *group; /* the id of the first group that it is in */
-    uint64_t number, segment;
+    uint64_t number;   /* within its job, from 1 */
+    uint64_t segment;
     uint64_t records, bytes, pages; /* pages are a guess from the carriage control */
     int64_t created;
     bool sysout; /* else it is the job's input */
     bool open;
-    bool incomplete; /* its writer died or failed */
-    const struct fanfold_attrs *attrs;
+    bool incomplete;                   /* its writer died or failed */
+    const struct fanfold_attrs *attrs; /* with FANFOLD_STATUS_VERBOSE */
     struct fanfold_token token;
 };
 
@@ -63,10 +64,10 @@ struct fanfold_job_status {
     int64_t submitted, started, ended;
     bool held;
     struct fanfold_token token;
-    const struct fanfold_attrs *attrs; /* with FANFOLD_STATUS_VERBOSE */
-    const struct fanfold_group_status *const *groups;
+    const struct fanfold_attrs *attrs;                /* with FANFOLD_STATUS_VERBOSE */
+    const struct fanfold_group_status *const *groups; /* with FANFOLD_STATUS_GROUPS */
     size_t group_count;
-    const struct fanfold_dataset_status *const *datasets;
+    const struct fanfold_dataset_status *const *datasets; /* with FANFOLD_STATUS_DATASETS */
     size_t dataset_count;
 };
 
@@ -77,23 +78,25 @@ enum fanfold_status_detail {
     FANFOLD_STATUS_VERBOSE = 1 << 2, /* the attributes of jobs and data sets */
 };
 
-/* What is 0 or NULL does not filter. Each text but `id` is a list, with commas, of patterns with
+/* What is 0 or NULL does not filter. Each text but `job_id` is a list, with commas, of patterns
+ * with
  * * and ?, in any case. A filter on output leaves out the groups and data sets that fail it, and
  * the jobs that then have none. */
 struct fanfold_filter {
     size_t size;
-    const char *id;                    /* "JOB00042" or "J42". FANFOLD_NOT_FOUND if it is gone */
+    const char *job_id;                /* "JOB00042" or "J42". FANFOLD_NOT_FOUND if it is gone */
     const struct fanfold_token *token; /* one job, or one data set of it. Likewise */
-    const char *name, *owner, *job_class;
-    const char *type;  /* JOB, STC, TSU */
-    const char *state; /* INPUT, ACTIVE, OUTPUT */
-    uint32_t first_number, last_number;
+    const char *job_name, *owner, *job_class;
+    const char *type;                   /* JOB, STC, TSU */
+    const char *state;                  /* INPUT, ACTIVE, OUTPUT */
+    uint32_t first_number, last_number; /* of jobs */
 
     const char *sysout_class, *dest, *forms, *writer, *prmode, *disposition;
     const char *group_state; /* READY, SELECTED, HELD */
 };
 
-/* Jobs come oldest first. `filter` may be NULL. The SYSLOG's jobs come only by id or token. */
+/* Jobs come oldest first. `filter` may be NULL. `detail` has enum fanfold_status_detail.
+ * The SYSLOG's jobs come only by id or token. */
 FANFOLD_API enum fanfold_result
 fanfold_list_jobs(struct fanfold *client, const struct fanfold_filter *filter, unsigned detail,
                   bool (*each)(void *context, const struct fanfold_job_status *job), void *context);

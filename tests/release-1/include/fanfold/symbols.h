@@ -62,7 +62,7 @@ enum fanfold_symbol_reason {
     FANFOLD_SYMBOL_ENVIRONMENT = 60,    /* JSYMENVE: the step, or its server, has gone */
 };
 
-/* Each call fills one in, unless it is given NULL. */
+/* Each call fills one in, unless it is given NULL. It is the caller's, so it will never grow. */
 struct fanfold_symbol_feedback {
     enum fanfold_symbol_reason reason;
     size_t index;     /* JSYMERAD: of the first symbol or pattern that the reason is about */

@@ -17,12 +17,12 @@ FANFOLD_API enum fanfold_result fanfold_job_begin(struct fanfold *client,
                                                   const struct fanfold_attrs *attrs,
                                                   struct fanfold_job **job);
 
-/* Such as "JOB00042". It lasts as long as `job`. */
+/* The id is such as "JOB00042". Both last as long as `job`. */
 FANFOLD_API const char *fanfold_job_id(const struct fanfold_job *job);
 FANFOLD_API const struct fanfold_token *fanfold_job_token(const struct fanfold_job *job);
 
 /* Closes the data sets that are still open and queues the output. FANFOLD_OK means that all of
- * it is on disk; otherwise the job is gone. Either way `job` and its data sets are freed. */
+ * it is on disk; otherwise the job is discarded. Either way `job` and its data sets are freed. */
 FANFOLD_API enum fanfold_result fanfold_job_end(struct fanfold_job *job);
 
 /* Takes the job off the spool, but for data sets already spun off, and frees it. */

@@ -23,9 +23,13 @@ FANFOLD_API enum fanfold_result fanfold_trace_open(struct fanfold *client, const
                                                    const char *functions,
                                                    struct fanfold_trace **trace);
 
-/* Waits for the next entry, which lasts until the next call. */
-FANFOLD_API enum fanfold_result fanfold_trace_next(struct fanfold_trace *trace,
+/* The entry lasts until the next call. FANFOLD_PENDING if none comes within `timeout`
+ * milliseconds; -1 waits for ever. */
+FANFOLD_API enum fanfold_result fanfold_trace_next(struct fanfold_trace *trace, int timeout,
                                                    const struct fanfold_trace_entry **entry);
+
+/* For poll: it is readable when there is an entry. */
+FANFOLD_API int fanfold_trace_fd(const struct fanfold_trace *trace);
 
 FANFOLD_API void fanfold_trace_close(struct fanfold_trace *trace);
 

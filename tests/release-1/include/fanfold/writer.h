@@ -7,9 +7,9 @@
 #include <fanfold/status.h>
 
 /* A block letter has this many lines and columns, and two columns part it from the next. */
-#define FANFOLD_BLOCK_LINES 12
+#define FANFOLD_WRITER_BLOCK_LINES 12
 
-/* The parameter list. It lasts for the call, and may grow at the end. */
+/* The parameter list. It lasts for the call, and may grow at the end: `size` says how far. */
 struct fanfold_writer_call {
     size_t size;
     struct fanfold *client;
