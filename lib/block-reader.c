@@ -147,11 +147,6 @@ bool block_find_record(int fd, uint64_t record, uint64_t *offset, GError **error
     return find_frame(fd, is_before_record, record, offset, error);
 }
 
-bool block_find_time(int fd, int64_t time, uint64_t *offset, GError **error)
-{
-    return find_frame(fd, is_before_time, (uint64_t)time, offset, error);
-}
-
 /* ---- Records ---- */
 
 struct record_reader {
@@ -275,7 +270,7 @@ uint64_t record_reader_find_time(struct record_reader *reader, int64_t time)
     g_autofree uint8_t *buffer = g_malloc(BLOCKS_FRAME);
     struct block block = {0};
 
-    if (!block_find_time(reader->fd, time, &block.next_offset, NULL))
+    if (!find_frame(reader->fd, is_before_time, (uint64_t)time, &block.next_offset, NULL))
         return 0;
     while (block_read(reader->fd, block.next_offset, buffer, &block, NULL) == FANFOLD_OK &&
            !block.last)

@@ -62,10 +62,8 @@ static inline const uint8_t *block_piece(const uint8_t **cursor, size_t *length)
     return piece;
 }
 
-/* An offset from which reading on reaches the start of `record`, or the first record put at or
- * after `time`, within about a frame. */
+/* An offset from which reading on reaches the start of `record` within about a frame. */
 bool block_find_record(int fd, uint64_t record, uint64_t *offset, GError **error);
-bool block_find_time(int fd, int64_t time, uint64_t *offset, GError **error);
 
 /* ---- Reading record by record ---- */
 

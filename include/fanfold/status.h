@@ -79,9 +79,8 @@ enum fanfold_status_detail {
 };
 
 /* What is 0 or NULL does not filter. Each text but `job_id` is a list, with commas, of patterns
- * with
- * * and ?, in any case. A filter on output leaves out the groups and data sets that fail it, and
- * the jobs that then have none. */
+ * that may have * and ?, in any case. A filter on output leaves out the groups and data sets that
+ * fail it, and the jobs that then have none. */
 struct fanfold_filter {
     size_t size;
     const char *job_id;                /* "JOB00042" or "J42". FANFOLD_NOT_FOUND if it is gone */

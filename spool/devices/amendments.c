@@ -21,17 +21,12 @@ void amendments_keep(struct devices *devices, const char *name, const struct sta
                    "$HASP096 A CRASH WOULD UNDO THIS CHANGE TO %s: %s", name, error->message);
 }
 
-static void *load_text(struct row *row)
-{
-    return g_strdup(row_text(row, 0));
-}
-
 GPtrArray *amendments_list(struct devices *devices, GError **error)
 {
     return store_read_rows(devices->server->spool->store,
                            SQL("SELECT statement || ' ' || group_concat(keyword || '=' || value)"
                                " FROM amendments GROUP BY statement ORDER BY statement"),
-                           load_text, g_free, error);
+                           row_load_text, g_free, error);
 }
 
 void amendments_forget(struct devices *devices)

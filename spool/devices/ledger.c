@@ -18,7 +18,7 @@ void selection_free(struct selection *selection)
     g_free(selection);
 }
 
-void holding_free(struct holding *holding)
+static void holding_free(struct holding *holding)
 {
     dataset_free(holding->dataset);
     fanfold_attrs_free(holding->attrs);

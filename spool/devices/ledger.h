@@ -24,4 +24,3 @@ const struct fsi_checkpoint *ledger_read_checkpoint(GBytes *stored, struct fanfo
 struct progress ledger_progress(const struct fsi_checkpoint *checkpoint);
 
 void selection_free(struct selection *selection);
-void holding_free(struct holding *holding);

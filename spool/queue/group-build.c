@@ -3,6 +3,15 @@
 
 #include <inttypes.h>
 
+/* Inside a transaction: adds up the records and pages of the group anew. */
+static void count_group(struct spool *spool, int64_t key)
+{
+    store_run(spool->store,
+              SQL("UPDATE groups SET (records, pages) = (SELECT sum(d.records), sum(d.pages)"
+                  " FROM outputs JOIN datasets d ON d.key = dataset WHERE grp = ?1) WHERE key = ?1",
+                  SQL_NUMBER(key)));
+}
+
 static void make_group(struct spool *spool, const struct job *job, GPtrArray *outputs)
 {
     const struct output *first = outputs->pdata[0];
@@ -36,21 +45,13 @@ static void make_group(struct spool *spool, const struct job *job, GPtrArray *ou
         store_run(store, SQL("UPDATE outputs SET grp = ? WHERE key = ?", SQL_NUMBER(key),
                              SQL_NUMBER(output->key)));
     }
-    groups_count(spool, key);
+    count_group(spool, key);
 
     g_autoptr(Group) group = groups_get(spool, key, NULL);
     if (group && disposition == OUTDISP_PURGE)
         groups_remove(spool, group);
     else if (group)
         groups_announce(spool, group, 0, &(struct event){.kind = EVENT_QUEUED});
-}
-
-void groups_count(struct spool *spool, int64_t key)
-{
-    store_run(spool->store,
-              SQL("UPDATE groups SET (records, pages) = (SELECT sum(d.records), sum(d.pages)"
-                  " FROM outputs JOIN datasets d ON d.key = dataset WHERE grp = ?1) WHERE key = ?1",
-                  SQL_NUMBER(key)));
 }
 
 void groups_build(struct spool *spool, const struct job *job, GPtrArray *outputs)
@@ -100,7 +101,7 @@ int64_t groups_split(struct spool *spool, const struct group *group, int64_t dat
     /* What was printed of the old group no longer matches it. */
     if (group->begun_on)
         groups_restart(spool, group->key);
-    groups_count(spool, group->key);
-    groups_count(spool, key);
+    count_group(spool, group->key);
+    count_group(spool, key);
     return key;
 }

@@ -72,9 +72,6 @@ void groups_build(struct spool *spool, const struct job *job, GPtrArray *outputs
  * otherwise the same. Gives the key of the group that it is then in. */
 int64_t groups_split(struct spool *spool, const struct group *group, int64_t dataset);
 
-/* Inside a transaction: adds up the records and pages of the group anew. */
-void groups_count(struct spool *spool, int64_t key);
-
 /* Inside a transaction: announces an event for each output of the group, or only for `output`
  * if that is not 0. `model` gives its kind, and perhaps a text, copy, page and record. */
 void groups_announce(struct spool *spool, const struct group *group, int64_t output,

@@ -9,7 +9,8 @@ static bool matches(const char *patterns, const char *text)
     return !patterns || text_match_index(patterns, text) >= 0;
 }
 
-const char *group_state_name(const struct group *group)
+/* READY, SELECTED or HELD. */
+static const char *group_state_name(const struct group *group)
 {
     return group->selected_by ? "SELECTED" : group_is_ready(group) ? "READY" : "HELD";
 }

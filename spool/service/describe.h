@@ -7,8 +7,6 @@
 
 #include <fanfold/status.h>
 
-/* READY, SELECTED or HELD. */
-const char *group_state_name(const struct group *group);
 /* Why it is held, or why no printer will select it; else NULL. */
 char *group_explain(struct devices *devices, const struct group *group);
 

@@ -179,20 +179,6 @@ int64_t store_number(struct store *store, const char *sql, const struct sql_valu
     return number;
 }
 
-static bool take_text(void *text, struct row *row)
-{
-    *(char **)text = g_strdup(row_text(row, 0));
-    return false;
-}
-
-char *store_text(struct store *store, const char *sql, const struct sql_value *values)
-{
-    char *text = NULL;
-
-    execute(store, sql, values, take_text, &text);
-    return text;
-}
-
 struct loading {
     void *(*load)(struct row *row);
     GPtrArray *all; /* NULL if one is enough */
@@ -225,6 +211,11 @@ void *store_row(struct store *store, const char *sql, const struct sql_value *va
 
     execute(store, sql, values, take_row, &loading);
     return loading.latest;
+}
+
+char *store_text(struct store *store, const char *sql, const struct sql_value *values)
+{
+    return store_row(store, sql, values, row_load_text);
 }
 
 static bool take_key(void *keys, struct row *row)
@@ -271,6 +262,11 @@ int64_t row_number(struct row *row, int column)
 const char *row_text(struct row *row, int column)
 {
     return (const char *)sqlite3_column_text((sqlite3_stmt *)row, column);
+}
+
+void *row_load_text(struct row *row)
+{
+    return g_strdup(row_text(row, 0));
 }
 
 GBytes *row_bytes(struct row *row, int column)

@@ -57,6 +57,8 @@ struct row;
 int64_t row_number(struct row *row, int column);
 const char *row_text(struct row *row, int column);
 GBytes *row_bytes(struct row *row, int column);
+/* A `load` that copies the first column. */
+void *row_load_text(struct row *row);
 
 /* An array of what `load` makes of each row, freed with `release`. */
 GPtrArray *store_rows(struct store *store, const char *sql, const struct sql_value *values,

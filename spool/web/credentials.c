@@ -33,18 +33,13 @@ char *credentials_hash(const char *secret)
     return g_compute_checksum_for_string(G_CHECKSUM_SHA256, secret, -1);
 }
 
-static void *load_user(struct row *row)
-{
-    return g_strdup(row_text(row, 0));
-}
-
 char *credentials_user(struct spool *spool, const char *hash)
 {
     return store_read_row(
         spool->store,
         SQL("SELECT user FROM credentials WHERE hash = ? AND (expires = 0 OR expires > ?)",
             SQL_TEXT(hash), SQL_NUMBER(g_get_real_time())),
-        load_user, "the token", NULL);
+        row_load_text, "the token", NULL);
 }
 
 static bool check_user(const struct session *session, const char *user, GError **error)

@@ -31,7 +31,8 @@ struct jes *jes_new(const struct trial *trial, const char *outdir, const char *s
     return jes;
 }
 
-void jes_kill(struct jes *jes)
+/* As kill -9. What it held is queued again. */
+static void jes_kill(struct jes *jes)
 {
     if (jes->process) {
         g_subprocess_force_exit(jes->process);

@@ -10,8 +10,6 @@ void jes_free(struct jes *jes);
 /* An FSS and its FSA, up to START DEVICE; and from STOP DEVICE to the process's exit. */
 void jes_start(struct jes *jes);
 void jes_stop(struct jes *jes);
-/* As kill -9. What it held is queued again. */
-void jes_kill(struct jes *jes);
 
 /* Serves the FSS until that moment comes. */
 void jes_await(struct jes *jes, enum moment moment);

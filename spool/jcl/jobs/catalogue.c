@@ -188,16 +188,11 @@ int64_t catalogue_next(struct jcl *jcl, const char *classes)
 
 /* ---- Correlators ---- */
 
-static void *load_text(struct row *row)
-{
-    return g_strdup(row_text(row, 0));
-}
-
 char *jcl_correlator(struct jcl *jcl, int64_t job)
 {
     return store_read_row(jcl->spool->store,
                           SQL("SELECT correlator FROM jcl_jobs WHERE job = ?", SQL_NUMBER(job)),
-                          load_text, "the job", NULL);
+                          row_load_text, "the job", NULL);
 }
 
 int64_t jcl_find_correlator(struct jcl *jcl, const char *correlator)

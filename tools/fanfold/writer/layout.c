@@ -9,7 +9,8 @@
 #define PRINT_COLUMNS 132
 #define CARD_COLUMNS 80
 
-size_t layout_prefix(const struct layout *layout)
+/* The bytes of a record that come before its text. */
+static size_t layout_prefix(const struct layout *layout)
 {
     return (layout->recfm == 'V' ? LAYOUT_DESCRIPTOR_BYTES : 0) +
            (layout->control != CARRIAGE_NONE);

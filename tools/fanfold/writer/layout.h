@@ -22,7 +22,5 @@ struct layout {
 bool layout_read(struct layout *layout, const struct fanfold_attrs *attrs, const char *blksize,
                  bool punch, GError **error);
 
-/* The bytes of a record that come before its text. */
-size_t layout_prefix(const struct layout *layout);
 /* The most bytes of text in a record; 0 if there is no limit. */
 size_t layout_width(const struct layout *layout);
