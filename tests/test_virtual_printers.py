@@ -176,6 +176,19 @@ def test_a_part_file_that_has_lost_pages_is_printed_again(serve, harm):
     assert pdf.labels(server.outdir / f"LONG.{job}.1.pdf") == numbered(1, 600)
 
 
+@pytest.mark.parametrize("harm", [shutil.rmtree, lambda folder: folder.rename(f"{folder}.old")])
+def test_a_folder_that_goes_under_a_running_printer_loses_nothing(serve, tmp_path, harm):
+    server = serve(PRINTER + ",PAPERPATH=2,NPRO=0")
+    (tmp_path / "report").write_text(listing(3))
+    job = server.submit("--jobname", "LONG", tmp_path / "report", tmp_path / "report")
+    wait_for(lambda: (server.printer()["page"], server.printer()["pages_in_path"]) == (3, 2)
+             and "COMPLETE" in server.run("accounting").stdout, server.log)
+    harm(server.outdir)
+    server.console("$T PRT1,NPRO=1")
+    server.wait_for_purge(job)
+    assert pdf.labels(server.outdir / f"LONG.{job}.1.pdf") == numbered(1, 3) * 2
+
+
 def test_an_orphan_is_closed_and_its_job_can_still_go_on(serve):
     other = serve(PACED)
     _, foreign = crash_in_mid_job(other)

@@ -54,16 +54,21 @@ void part_free(struct part *part)
     g_free(part);
 }
 
-/* FANFOLD_BUSY if another has the file, or renamed it before the lock was ours. */
-static bool lock(struct part *part, int flags, GError **error)
+static bool is_in_place(const struct part *part)
 {
     struct stat held, named;
 
+    return fstat(part->fd, &held) == 0 && lstat(part->path, &named) == 0 &&
+           held.st_ino == named.st_ino;
+}
+
+/* FANFOLD_BUSY if another has the file, or renamed it before the lock was ours. */
+static bool lock(struct part *part, int flags, GError **error)
+{
     part->fd = open(part->path, flags | O_RDWR | O_CLOEXEC | O_NOFOLLOW, 0666);
     if (part->fd < 0)
         return fail_errno(error, "cannot %s %s", flags & O_CREAT ? "create" : "open", part->path);
-    if ((flock(part->fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK) ||
-        fstat(part->fd, &held) < 0 || lstat(part->path, &named) < 0 || held.st_ino != named.st_ino)
+    if ((flock(part->fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK) || !is_in_place(part))
         return fail(error, FANFOLD_BUSY, "another printer is writing %s", part->path);
     return true;
 }
@@ -183,6 +188,12 @@ uint64_t part_pages(const struct part *part)
     return part->earlier + pdf_pages_added(part->pdf);
 }
 
+bool part_check(const struct part *part, enum fanfold_result code, GError **error)
+{
+    return is_in_place(part) ||
+           fail(error, code, "%s was removed or moved while it was being written", part->path);
+}
+
 static bool sync_data(const struct part *part, GError **error)
 {
     if (part->home.syncs && fdatasync(part->fd) < 0)
@@ -215,7 +226,10 @@ static char *take_name(const struct part *part, bool incomplete, GError **error)
         if (!io_rename_new(part->path, path)) {
             if (errno == EEXIST)
                 continue;
-            error_set_errno(error, "cannot create %s", path);
+            /* A retry would take a file that is gone for one that was published, so the group
+             * is held. */
+            if (errno != ENOENT || part_check(part, FANFOLD_BAD_DATA, error))
+                error_set_errno(error, "cannot create %s", path);
             return NULL;
         }
 

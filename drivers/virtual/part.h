@@ -34,6 +34,9 @@ struct part *part_restore(const struct part_home *home, const char *template,
 /* The group's pages so far. */
 uint64_t part_pages(const struct part *part);
 
+/* Fails with `code` if the file is no longer under its name. */
+bool part_check(const struct part *part, enum fanfold_result code, GError **error);
+
 /* Makes what has been written durable. Another thread may add pages meanwhile. */
 bool part_sync(struct part *part, GError **error);
 

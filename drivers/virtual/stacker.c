@@ -19,7 +19,8 @@ struct output {
     struct fanfold_group *group;
     struct part *part;
     bool is_dirty; /* it has pages that no sync has taken on */
-    bool is_published;
+    bool has_ended;
+    GError *loss; /* why it ended with no PDF */
 };
 
 enum chore_kind {
@@ -57,6 +58,7 @@ static void output_free(void *data)
     struct output *output = data;
 
     part_free(output->part);
+    g_clear_error(&output->loss);
     g_free(output);
 }
 
@@ -94,18 +96,22 @@ static void start_chore(struct stacker *stacker, enum chore_kind kind)
         g_thread_pool_push(stacker->thread, stacker, NULL);
 }
 
-/* Takes the outcome of a chore that is done. A failure stays: after a failed sync, nothing is
- * known of what the file holds. */
+/* Takes the outcome of a chore that is done. A failure stays, unless it is one group's: after a
+ * failed sync, nothing is known of what the file holds. */
 static bool collect(struct stacker *stacker, GError **error)
 {
     struct chore *chore = &stacker->chore;
 
     if (!g_atomic_int_get(&chore->done))
         return true;
+
+    struct output *ended = chore->kind == CHORE_PUBLISH ? chore->outputs->pdata[0] : NULL;
+    if (ended && chore->error && error_code(chore->error) == FANFOLD_BAD_DATA)
+        ended->loss = g_steal_pointer(&chore->error);
     if (chore->error)
         return fail(error, error_code(chore->error), "%s", chore->error->message);
-    if (chore->kind == CHORE_PUBLISH)
-        ((struct output *)chore->outputs->pdata[0])->is_published = true;
+    if (ended)
+        ended->has_ended = true;
     stacker->stacked += chore->pages;
     g_ptr_array_set_size(chore->outputs, 0);
     *chore = (struct chore){.outputs = chore->outputs};
@@ -152,8 +158,12 @@ void stacker_free(struct stacker *stacker)
 /* The state is the file's home, so that it is found by another printer or after OUTDIR changes. */
 bool stacker_save(const struct fanfold_group *group, void *state, size_t *size, GError **error)
 {
-    const struct part_home *home = &((const struct output *)group->data)->part->home;
+    const struct part *part = ((const struct output *)group->data)->part;
+    const struct part_home *home = &part->home;
 
+    /* After the last checkpoint, a file that is gone counts as published. */
+    if (!part_check(part, FANFOLD_IO, error))
+        return false;
     *size = strlen(home->folder) + 1 + strlen(home->state) + 1;
     if (*size > FANFOLD_MOST_DEVICE_STATE)
         return fail(error, FANFOLD_LIMIT, "the path of OUTDIR is too long");
@@ -284,10 +294,12 @@ bool stacker_end_group(struct stacker *stacker, struct fanfold_group *group, GEr
 
     if (!collect(stacker, error))
         return false;
-    if (output->is_published) {
+    if (output->has_ended) {
+        g_autoptr(GError) loss = g_steal_pointer(&output->loss);
+
         g_ptr_array_remove(stacker->outputs, g_steal_pointer(&group->data));
         stacker->idle_since = g_get_monotonic_time();
-        return true;
+        return !loss || fail(error, FANFOLD_BAD_DATA, "%s", loss->message);
     }
     if (stacker->chore.kind == CHORE_NONE) {
         output->is_dirty = false;
