@@ -446,6 +446,16 @@ def test_a_server_that_is_not_root_runs_programs_only_for_named_users(open_folde
 
 # ---- Cancel, stop and crash ----
 
+@pytest.mark.parametrize("head", ["MSGCLASS=X,TYPRUN=HOLD", "MSGCLASS=X,TYPRUN=JCLHOLD",
+                                  "TYPRUN=HOLD\n//LOGS OUTPUT JESDS=ALL,CLASS=X"])
+def test_the_logs_of_a_job_cancelled_unrun_go_where_its_jcl_says(site, head):
+    job = site.submit(f"//HELD JOB {head}\n" + NOTHING)
+    site.server.console(f"$C {job.id}")
+    assert job.wait().retcode == "CANCELED"
+    (shown,) = [each for each in site.server.status()["jobs"] if each["id"] == job.id]
+    assert [group["class"] for group in shown["groups"]] == ["X"]
+
+
 def test_cancel_and_purge(site):
     held = site.submit("//HELD JOB TYPRUN=HOLD\n" + NOTHING)
     site.server.console(f"$C {held.id}")

@@ -282,7 +282,9 @@ void admit_end_job(struct jcl *jcl, struct ticket *ticket, const struct job_endi
                    const char *message)
 {
     g_autoptr(JclJob) details = catalogue_get(jcl, ticket->job->key, NULL);
-    struct job_log *log = job_log_open(jcl, ticket->job, NULL, details ? details->msgclass : 'A');
+    /* The JOB and OUTPUT statements say where the logs go. */
+    g_autoptr(Plan) plan = details ? admit_plan(jcl, details, NULL) : NULL;
+    struct job_log *log = job_log_open(jcl, ticket->job, plan, details ? details->msgclass : 'A');
 
     job_log_announce(log, "%s", message);
     job_log_message(log, "%s", message);
