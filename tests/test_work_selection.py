@@ -56,6 +56,7 @@ def test_output_for_a_3800_goes_to_one_if_one_is_started(serve):
     server = serve(FAST + "\nPRT2 DRIVER=3800,OUTDIR={outdir},SEP=NO,PRMODE=PAGE")
     jobs = named(server, "PLAIN"), named(server, "FONTS", "--chars", "GT15")
     assert sorted(order_printed(server, *jobs)) == [("FONTS", "PRT2"), ("PLAIN", "PRT1")]
+    assert order_printed(server, named(server, "SENT", "--dest", "PRT2"))[-1] == ("SENT", "PRT2")
     server.console("$Z PRT2")
     job = named(server, "LATER", "--chars", "GT15")
     server.console("$P PRT2")

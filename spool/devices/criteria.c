@@ -183,8 +183,9 @@ bool criteria_take_page_mode(const struct criteria *criteria)
 static int rank_prmode(const struct criteria *criteria, const struct group *group)
 {
     int rank = rank_in_list(criteria->prmodes, group->prmode);
+    const bool asks_for_it = group->wants_3800 || g_str_equal(group->dest, criteria->printer);
 
-    if (rank == NO_MATCH && group->wants_3800 && g_str_equal(group->prmode, "LINE"))
+    if (rank == NO_MATCH && asks_for_it && g_str_equal(group->prmode, "LINE"))
         return rank_in_list(criteria->prmodes, "PAGE");
     return rank;
 }
