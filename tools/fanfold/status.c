@@ -151,9 +151,12 @@ static char *page_text(const struct fanfold_printer_status *printer)
 
 static void advise(const struct fanfold_printer_status *printer)
 {
-    const char *const waiting[] = {"HALTED", "SETUP", "INTERVENTION", NULL};
+    const char *const waiting[] = {"HALTED", "SETUP", NULL};
 
-    if (g_strv_contains(waiting, printer->state))
+    if (g_str_equal(printer->state, "INTERVENTION"))
+        put_line("         it goes on once that is mended; `fanfold start %s` ends a drill",
+                 printer->name);
+    else if (g_strv_contains(waiting, printer->state))
         put_line("         when it is ready, `fanfold start %s` goes on", printer->name);
     else if (printer->pages_in_path > 0)
         put_line("         pages not yet stacked: %" PRIu64

@@ -80,12 +80,15 @@ static bool change(struct call *call, const struct job *job, const char *verb, c
 
     if (!call_command(call, command, lines, error))
         return false;
+    g_ptr_array_add(lines, NULL);
+
+    g_autofree char *reply = g_strjoinv("\n", (char **)lines->pdata);
     json_object_set_string_member(feedback, "original-jobid", job->id);
     json_object_set_string_member(feedback, "owner", job->owner);
     json_object_set_string_member(feedback, "member", "JES2");
     json_object_set_string_member(feedback, "sysname", call->server->system);
     json_object_set_string_member(feedback, "status", "0");
-    json_object_set_string_member(feedback, "message", lines->len ? lines->pdata[0] : "");
+    json_object_set_string_member(feedback, "message", reply);
     return call_answer(call, SOUP_STATUS_OK, g_steal_pointer(&feedback));
 }
 
