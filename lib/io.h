@@ -21,6 +21,9 @@ char *io_read_file(const char *path, size_t most, size_t *size, GError **error);
 /* A file with no name, on the disk of `folder`; or -1. */
 int io_scratch_file(const char *folder, GError **error);
 
+/* Whether `path` still leads to the file that is open as `fd`. */
+bool io_is_at(int fd, const char *path);
+
 /* A rename that never replaces a file: errno is then EEXIST. */
 bool io_rename_new(const char *from, const char *to);
 

@@ -302,6 +302,25 @@ def test_a_full_disk_stops_the_writer_and_loses_nothing(server):
     assert server.job(small) is None and group(server, large)["state"] == "READY"
 
 
+@pytest.mark.parametrize("option", ["--file", "--dir"])
+def test_a_file_or_folder_that_is_taken_away_is_made_again(server, option):
+    place = server.outdir / "out"
+    with running(server, "--class", "X", option, place):
+        for text in "first", "second":
+            server.wait_for_purge(submit(server, input=f" {text}\n"))
+            (file,) = place.iterdir() if place.is_dir() else [place]
+            assert file.read_text() == f"{text}\n"
+            place.rename(server.outdir / text)
+
+
+def test_output_stays_if_the_file_is_removed_under_it(server):
+    job_id = submit(server)
+    place = server.outdir / "out"
+    result = write(server, "--file", place, "--command", f"cat; rm '{place}'", check=False)
+    assert result.returncode == 1 and "was removed" in result.stderr
+    assert group(server, job_id)["state"] == "READY"
+
+
 def test_a_killed_writer_loses_nothing_and_leaves_no_half_file(server):
     job_id = submit(server, input=" whole\n")
     with running(server, "--class", "X", "--dir", server.outdir, "--command",

@@ -54,21 +54,14 @@ void part_free(struct part *part)
     g_free(part);
 }
 
-static bool is_in_place(const struct part *part)
-{
-    struct stat held, named;
-
-    return fstat(part->fd, &held) == 0 && lstat(part->path, &named) == 0 &&
-           held.st_ino == named.st_ino;
-}
-
 /* FANFOLD_BUSY if another has the file, or renamed it before the lock was ours. */
 static bool lock(struct part *part, int flags, GError **error)
 {
     part->fd = open(part->path, flags | O_RDWR | O_CLOEXEC | O_NOFOLLOW, 0666);
     if (part->fd < 0)
         return fail_errno(error, "cannot %s %s", flags & O_CREAT ? "create" : "open", part->path);
-    if ((flock(part->fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK) || !is_in_place(part))
+    if ((flock(part->fd, LOCK_EX | LOCK_NB) < 0 && errno == EWOULDBLOCK) ||
+        !io_is_at(part->fd, part->path))
         return fail(error, FANFOLD_BUSY, "another printer is writing %s", part->path);
     return true;
 }
@@ -190,7 +183,7 @@ uint64_t part_pages(const struct part *part)
 
 bool part_check(const struct part *part, enum fanfold_result code, GError **error)
 {
-    return is_in_place(part) ||
+    return io_is_at(part->fd, part->path) ||
            fail(error, code, "%s was removed or moved while it was being written", part->path);
 }
 

@@ -60,10 +60,21 @@ void target_close(struct target *target)
     io_close(&target->fd);
 }
 
+static bool has_lost_its_name(const struct target *target)
+{
+    return target->file && target_size(target) >= 0 && !io_is_at(target->fd, target->file);
+}
+
 bool target_begin_job(struct target *target, const struct fanfold_job_status *job, GError **error)
 {
+    if (has_lost_its_name(target)) {
+        io_close(&target->fd);
+        return open_file(target, error);
+    }
     if (!target->folder)
         return true;
+    if (!io_make_folder(target->folder, 0777, error))
+        return false;
 
     /* Only the holder of the group uses this name, so what a killed writer left is replaced. */
     g_autofree char *group =
@@ -113,9 +124,14 @@ static char *publish(struct target *target, const struct fanfold_job_status *job
 bool target_commit(struct target *target, const struct fanfold_job_status *job, char **path,
                    GError **error)
 {
+    struct stat status;
+
     /* A pipe or a device has nothing to sync. */
     if (target->certify && fdatasync(target->fd) < 0 && errno != EINVAL && errno != EROFS)
         return fail_errno(error, "cannot write to %s", target_name(target));
+    /* One that was only moved has the output. */
+    if (has_lost_its_name(target) && fstat(target->fd, &status) == 0 && status.st_nlink == 0)
+        return fail(error, FANFOLD_IO, "%s was removed while it was being written", target->file);
     if (!target->folder)
         return true;
     if (!(*path = publish(target, job, error)))
