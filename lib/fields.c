@@ -52,11 +52,14 @@ const struct member job_members[] = {
 };
 
 const struct member group_members[] = {
-    GROUP(id, TEXT),          GROUP(sysout_class, TEXT), GROUP(dest, TEXT),
-    GROUP(forms, TEXT),       GROUP(writer, TEXT),       GROUP(prmode, TEXT),
-    GROUP(disposition, TEXT), GROUP(state, TEXT),        GROUP(selected_by, TEXT),
-    GROUP(reason, TEXT),      GROUP(priority, NUMBER),   GROUP(records, NUMBER),
-    GROUP(pages, NUMBER),     GROUP(created, NUMBER),    {0},
+    GROUP(id, TEXT),          GROUP(sysout_class, TEXT),
+    GROUP(dest, TEXT),        GROUP(forms, TEXT),
+    GROUP(writer, TEXT),      GROUP(prmode, TEXT),
+    GROUP(disposition, TEXT), GROUP(state, TEXT),
+    GROUP(selected_by, TEXT), GROUP(reason, TEXT),
+    GROUP(priority, NUMBER),  GROUP(records, NUMBER),
+    GROUP(pages, NUMBER),     GROUP(created, NUMBER),
+    GROUP(wants_3800, FLAG),  {0},
 };
 
 const struct member dataset_members[] = {

@@ -181,6 +181,13 @@ def test_a_first_column_in_doubt_is_named_with_its_option(printing):
     assert "--cc" not in printing(listing(5, lines=10))[1]
 
 
+def test_a_table_reference_character_is_taken_for_neither_data_nor_control(printing):
+    with_asa, bare = "10ONE\n 1TWO\n", "0ONE\n1TWO\n"
+    binary = b"".join(b"\0\x08\0\0\1" + word.encode("cp037") for word in ("ONE", "TWO"))
+    pages, _ = printing([with_asa, bare, binary], "--trc", "yes", "--printer", "1403")
+    assert pages == [{(1, 1): "ONE", (2, 1): "TWO"}] * 3
+
+
 def test_a_record_length_in_doubt_is_named_with_its_option(printing):
     data = ("X" * 133 * 121).encode("cp037")
     pages, messages = printing(data)

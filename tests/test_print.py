@@ -61,11 +61,50 @@ def test_a_form_comes_from_the_configuration(folder):
     assert pdf.sizes("out.pdf")[0] == (9.5 * 72, 5.5 * 72)
 
 
+@pytest.mark.parametrize("text, forms", [
+    ("FORM(TINY) CHARS=GT15", "TINY"),
+    ("FORM(TINY) CHARS=GT15\nPRINTDEF FORMS=TINY", None),
+    ("PRINTDEF PAGEDEF=V06683", None),
+])
+def test_a_configuration_can_ask_for_the_3800(folder, text, forms):
+    (folder / "site.conf").write_text(text)
+    options = ["report.txt", "--config", "site.conf", *(["--forms", forms] if forms else [])]
+    fanfold("print", *options, "-o", "chosen.pdf")
+    fanfold("print", *options, "-o", "named.pdf", "--printer", "3800")
+    assert pdf.words("chosen.pdf") == pdf.words("named.pdf")
+
+
+def test_a_fault_names_the_file_that_has_it(folder):
+    document = afp.duplex_document(2, "FORM")
+    (folder / "odd.txt").write_text("one\x01\n")
+    (folder / "cut.afp").write_bytes(document[:document.rindex(b"\xd3\xa9\xaf") - 3])
+    result = fanfold("print", "report.txt", "odd.txt", "cut.afp", "report.txt", check=False)
+    assert "fanfold: odd.txt: 1 control character" in result.stderr
+    assert re.search(r"fanfold: cut.afp: record \d+ \(BPG\)", result.stderr)
+
+
+def test_a_server_names_the_data_set_that_has_a_fault(folder, serve):
+    (folder / "odd.txt").write_text("one\x01\n")
+    server = serve("PRT1 DRIVER=1403")
+    server.submit(folder / "report.txt", folder / "odd.txt")
+    server.wait_for_log("SYSPRINT (D0000002): 1 control character")
+
+
+@pytest.mark.parametrize("closing", ["<&-", ">&-", "2>&-", "<&- >&- 2>&-"])
+def test_it_needs_no_standard_streams(folder, closing):
+    run("sh", "-c", f'"$0" print report.txt -o out.pdf {closing}', FANFOLD)
+    assert pdf.labels("out.pdf") == ["PAGE-1", "PAGE-2"]
+
+
+def test_a_misspelt_library_is_pointed_out(folder):
+    assert "afplb is no folder" in fanfold("print", "report.txt", "--resources", "afplb").stderr
+
+
 @pytest.mark.parametrize("arguments, status, message", [
     (["missing.txt"], 1, "cannot open missing.txt"),
     (["report.txt", "."], 1, "is a folder"),
     (["report.txt", "/dev/null"], 1, "empty"),
-    (["report.txt", "--fcb", "NONE"], 1, "NONE"),
+    (["report.txt", "--fcb", "NONE"], 1, "report.txt: unknown FCB NONE"),
     (["report.txt", "-o", "report.txt"], 1, "one of the files to print"),
     (["report.txt", "-o", "no/such.pdf"], 1, "cannot write no/such.pdf"),
     (["report.txt", "-o", "/dev/full"], 1, "No space left"),

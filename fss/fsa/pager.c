@@ -31,7 +31,9 @@ static void warn(struct fanfold_source *source, const char *text)
     if (g_hash_table_size(work->warnings) > MOST_WARNINGS)
         text = "there are more than " G_STRINGIFY(
             MOST_WARNINGS) " warnings about this data set, and the rest are left out";
-    fsi_message(pager->source.fsi, work->dataset->id, FSI_WARNING, "%s", text);
+
+    g_autofree char *described = work_describe_fault(work, text);
+    fsi_message(pager->source.fsi, work->dataset->id, FSI_WARNING, "%s", described);
 }
 
 void pager_close(struct fsa *fsa, const struct work *work)

@@ -102,9 +102,24 @@ static void count_work(const struct work *work, struct fsi_release *release)
     release->sheets = work->printed.sheets;
 }
 
+char *work_describe_fault(const struct work *work, const char *fault)
+{
+    const uint32_t alone = FSI_GROUP_START | FSI_GROUP_END;
+    const struct fsi_separator_data *names = work->dataset->separator;
+    /* user.job.jobid.Dnnnnnnn.name */
+    g_auto(GStrv) parts = g_strsplit(names->dsname, ".", -1);
+    const unsigned count = g_strv_length(parts);
+
+    if (count < 2 || ((work->dataset->group_flags & alone) == alone &&
+                      g_str_equal(parts[count - 2], "D0000001")))
+        return g_strdup(fault);
+    return g_strdup_printf("%s (%s): %s", names->ddname, parts[count - 2], fault);
+}
+
 void work_release(struct fsa *fsa, struct work *work, uint32_t flags)
 {
-    struct fsi_release release = {.size = sizeof release, .flags = flags, .reason = work->reason};
+    g_autofree char *reason = work->reason ? work_describe_fault(work, work->reason) : NULL;
+    struct fsi_release release = {.size = sizeof release, .flags = flags, .reason = reason};
     struct fsi_response about = {.size = sizeof about, .dataset = work->dataset->id};
 
     count_work(work, &release);

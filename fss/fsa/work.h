@@ -15,6 +15,10 @@ void group_free(struct fsa *fsa, struct group *group);
 /* RELDS, with the counts for accounting. It frees the work, which must have no sides left. */
 void work_release(struct fsa *fsa, struct work *work, uint32_t flags);
 
+/* A fault in its data, led by "DDNAME (D0000002): " unless it is its job's first data set and
+ * all of its group. */
+char *work_describe_fault(const struct work *work, const char *fault);
+
 bool work_is_news(const struct work *work);
 void work_start_at(struct work *work, struct position position);
 /* The number by which a position names this message. */

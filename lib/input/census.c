@@ -9,6 +9,7 @@
 #define NOT_ASCII 0x7F
 #define ASA_WIDTH 133
 #define ENOUGH_RECORDS 20
+#define MOST_TRC 3
 
 /* The records that start with each kind of character. */
 struct tally {
@@ -17,10 +18,13 @@ struct tally {
     uint64_t strays;
 };
 
-void census_start(struct census *census, const struct codepage *codepage, bool is_text)
+void census_start(struct census *census, const struct codepage *codepage, bool is_text,
+                  bool has_trc)
 {
-    *census = (struct census){
-        .codepage = codepage, .ebcdic = codepage_is_ebcdic(codepage), .is_text = is_text};
+    *census = (struct census){.codepage = codepage,
+                              .ebcdic = codepage_is_ebcdic(codepage),
+                              .is_text = is_text,
+                              .has_trc = has_trc};
     for (unsigned byte = 0; byte < 256; byte++) {
         gunichar character = codepage_char(codepage, byte);
         census->ascii[byte] = MIN(character, NOT_ASCII);
@@ -59,6 +63,12 @@ static void count_neighbours(struct census *census, const uint8_t *record, size_
         census->joined += g_ascii_islower(next);
 }
 
+static bool is_trc(const struct census *census, uint8_t byte)
+{
+    return byte <= MOST_TRC ||
+           (census->ascii[byte] >= '0' && census->ascii[byte] <= '0' + MOST_TRC);
+}
+
 void census_add(struct census *census, const uint8_t *record, size_t length)
 {
     census->records++;
@@ -76,8 +86,12 @@ void census_add(struct census *census, const uint8_t *record, size_t length)
     census->firsts[first]++;
     if (!census->asa[first] && !census->first_stray)
         census->first_stray = census->records;
-    if (census->asa[first] && census->ascii[first] != ' ' && length > 1)
+    if (census->has_trc) {
+        census->trc_first += is_trc(census, first);
+        census->trc_second += length == 1 || is_trc(census, record[1]);
+    } else if (census->asa[first] && census->ascii[first] != ' ' && length > 1) {
         count_neighbours(census, record, length);
+    }
 
     if (bytes_within(record, length, ' ', census->ebcdic ? 0xFF : '~'))
         return;
@@ -183,6 +197,8 @@ enum carriage_kind census_carriage(const struct census *census, GString *doubts)
 
     if (tally.all == 0)
         return census->fields > 0 ? CARRIAGE_MACHINE : CARRIAGE_NONE;
+    if (census->trc_first > census->trc_second)
+        return CARRIAGE_NONE;
     if (is_machine(census, &tally))
         return CARRIAGE_MACHINE;
     if (tally.strays > 0)

@@ -294,7 +294,8 @@ static void start_cutting(struct input *input, const struct detection *found, bo
 {
     cutter_clear(&input->cutter);
     input->cutter = (struct cutter){found->layout, in_earnest ? pass_record : count_record, input};
-    census_start(&input->census, found->codepage, found->layout.framing == FRAMING_LINES);
+    census_start(&input->census, found->codepage, found->layout.framing == FRAMING_LINES,
+                 fanfold_attrs_flag(input->given, "TRC", false));
 }
 
 static bool judge(struct input *input, bool whole, GError **error)

@@ -61,6 +61,11 @@ static bool start(struct server *server, GError **error)
     devices->tracer = tracer_new(trace_changed, devices);
     devices->wake = g_source_new(&wake_functions, sizeof(GSource));
     g_source_set_callback(devices->wake, NULL, devices, NULL);
+    if (server->throwaway) {
+        g_autofree char *folder = g_build_filename(server->folder, PRINTERS_FOLDER, NULL);
+
+        g_mkdir_with_parents(folder, 0700);
+    }
     if (!read_config(devices, error) || !define_amend(devices, error) ||
         !standing_restore(devices, error))
         return false;

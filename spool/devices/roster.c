@@ -26,13 +26,14 @@ struct printer *roster_make_printer(struct devices *devices, const struct statem
     }
 
     g_autofree char *name = g_strdup_printf("PRT%u", (unsigned)number);
-    g_autofree char *folder = g_build_filename(devices->server->folder, "printers", name, NULL);
+    /* A throw-away spool has one printer, whose folder is there from the start: one that was made
+     * now could outlast the spool, which is removed as soon as its print is killed. */
+    g_autofree char *folder = g_build_filename(devices->server->folder, PRINTERS_FOLDER,
+                                               devices->server->throwaway ? NULL : name, NULL);
     g_autoptr(Settings) settings = settings_new(name, statement, NULL, error);
     if (!settings)
         return NULL;
-    if (devices->server->throwaway)
-        g_mkdir_with_parents(folder, 0700);
-    if (!io_make_folder(folder, 0700, error))
+    if (!devices->server->throwaway && !io_make_folder(folder, 0700, error))
         return NULL;
 
     struct printer *printer = g_new(struct printer, 1);

@@ -3,6 +3,8 @@
 
 #include "spool/devices/printer.h"
 
+#define PRINTERS_FOLDER "printers"
+
 /* A printer that is not in the list yet. It waits for the plugin and the disk. */
 struct printer *roster_make_printer(struct devices *devices, const struct statement *statement,
                                     GError **error);

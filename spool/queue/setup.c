@@ -49,11 +49,12 @@ char *setup_of_group(const struct spool *spool, GPtrArray *outputs)
 {
     const struct output *first = outputs->pdata[0];
     g_autofree char *shared = setup_of(spool, first->attrs);
-    bool wants_3800 = false;
+    bool wants_3800 = attrs_need_page_mode(spool->defaults);
 
     for (unsigned i = 0; i < outputs->len && !wants_3800; i++) {
         const struct output *output = outputs->pdata[i];
-        const char *form = attrs_get_or(output->attrs, "FORMS", "STD");
+        const char *form =
+            attrs_get_or(output->attrs, "FORMS", attrs_get_or(spool->defaults, "FORMS", "STD"));
 
         wants_3800 = attrs_want_3800(output->attrs) ||
                      attrs_want_3800(g_hash_table_lookup(spool->forms, form));

@@ -137,6 +137,7 @@ struct message *describe_group(const struct group *group, const char *reason)
         .records = group->records,
         .pages = group->pages,
         .created = group->created,
+        .wants_3800 = group->wants_3800,
     };
 
     return row_of("group", group_members, &status);

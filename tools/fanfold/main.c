@@ -3,10 +3,12 @@
 #include "tools/fanfold/commands.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <locale.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static const struct command commands[] = {
     {"print", "FILE...", "Print files to a PDF or on a printer, with no server", print_run},
@@ -105,8 +107,18 @@ static int dispatch(int argc, char **argv)
     return refuse(argv[0]);
 }
 
+/* A closed stream's number would go to a file or a socket of ours, and messages with it. Each
+ * stand-in is opened the wrong way round, so that using it still fails. */
+static void fill_closed_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0)
+            open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
 int main(int argc, char **argv)
 {
+    fill_closed_streams();
     /* Arguments are taken as UTF-8 in any locale, as the spool's texts are. */
     if (!setlocale(LC_CTYPE, "") || !g_get_charset(NULL))
         setlocale(LC_CTYPE, "C.UTF-8");

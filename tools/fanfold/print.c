@@ -117,11 +117,24 @@ static bool add_printer(struct fanfold *client, const struct print_options *opti
     return command_result(fanfold_command(client, command->str, ignore_line, NULL)) == EXIT_DONE;
 }
 
-static const char *choose_model(const struct print_options *options, const struct spooled *spooled)
+static bool note_model(void *model, const struct fanfold_job_status *job)
 {
+    for (size_t i = 0; i < job->group_count; i++)
+        if (job->groups[i]->wants_3800)
+            *(const char **)model = "3800";
+    return true;
+}
+
+/* The spool is asked, since it knows the forms of --config too. */
+static bool choose_model(struct fanfold *client, const struct print_options *options,
+                         const char **model)
+{
+    *model = options->printer;
     if (options->printer || chosen_driver(options))
-        return options->printer;
-    return spooled->needs_page_mode || attrs_want_3800(options->attrs) ? "3800" : "1403";
+        return true;
+    *model = "1403";
+    return command_result(fanfold_list_jobs(client, NULL, FANFOLD_STATUS_GROUPS, note_model,
+                                            (void *)model)) == EXIT_DONE;
 }
 
 /* ---- Watching it print ---- */
@@ -143,8 +156,29 @@ static const char *without_heading(const char *text)
     return rest + strspn(rest, " :");
 }
 
+/* Passes a message on in the user's terms: a file for a data set, and the PDF for the folder
+ * that it is made in. `paths` may be NULL. */
+static void retell(const char *text, bool is_hold, char *const *paths,
+                   const struct print_output *output)
+{
+    g_autoptr(GRegex) dataset = g_regex_new("^\\S+ \\(D(\\d{7})\\): ", G_REGEX_RAW, 0, NULL);
+    g_autoptr(GMatchInfo) match = NULL;
+    g_autofree char *digits =
+        g_regex_match(dataset, text, 0, &match) ? g_match_info_fetch(match, 1) : NULL;
+    const unsigned count = paths ? g_strv_length((char **)paths) : 0;
+    const guint64 number = digits ? g_ascii_strtoull(digits, NULL, 10) : is_hold && count == 1;
+
+    if (output->folder && g_str_has_prefix(text, output->folder))
+        command_say("%s%s", output->path, text + strlen(output->folder));
+    else if (number > 0 && number <= count)
+        command_say("%s: %s", files_name(paths[number - 1]), digits ? strchr(text, ':') + 2 : text);
+    else
+        command_say("%s", text);
+}
+
 /* True once the job has printed. `*pages` is the printer's count, as "(12 pages)". */
-static bool watch(struct fanfold *client, struct fanfold_listener *listener, char **pages)
+static bool watch(struct fanfold *client, struct fanfold_listener *listener, char *const *paths,
+                  const struct print_output *output, char **pages)
 {
     const int timeout = progress_is_shown() ? PROGRESS_MILLISECONDS : -1;
     const struct fanfold_event *event;
@@ -161,13 +195,13 @@ static bool watch(struct fanfold *client, struct fanfold_listener *listener, cha
         if (event->kind == FANFOLD_EVENT_JOB_PURGED)
             return true;
         if (event->kind == FANFOLD_EVENT_ERROR) {
-            command_say("%s", event->text ? event->text : "the job cannot be printed");
+            retell(event->text ? event->text : "the job cannot be printed", true, paths, output);
             return false;
         }
         if (event->kind != FANFOLD_EVENT_LOG)
             continue;
         if (event->severity != FANFOLD_SEVERITY_INFO)
-            command_say("%s", without_heading(event->text));
+            retell(without_heading(event->text), false, paths, output);
         if (event->severity == FANFOLD_SEVERITY_ERROR)
             return false;
         if (!*pages && strstr(event->text, PRINT_OUTPUT_NAME " ("))
@@ -192,6 +226,7 @@ static bool print_job(struct fanfold *client, const struct print_options *option
     const unsigned flags = FANFOLD_LISTEN_LOG | FANFOLD_LISTEN_JOBS | FANFOLD_LISTEN_OUTPUT;
     struct fanfold_listener *listener;
     struct spooled spooled;
+    const char *model;
 
     /* One process mode keeps line data and page data in one group, and so in one PDF. */
     fanfold_attrs_set(options->attrs, "PRMODE", "LINE");
@@ -203,11 +238,12 @@ static bool print_job(struct fanfold *client, const struct print_options *option
         command_say("a 1403 cannot print page-mode data; leave out --printer");
         return false;
     }
-    if (command_result(fanfold_listener_open(client, flags, &listener)) != EXIT_DONE)
+    if (!choose_model(client, options, &model) ||
+        command_result(fanfold_listener_open(client, flags, &listener)) != EXIT_DONE)
         return false;
 
-    const bool printed = add_printer(client, options, output, choose_model(options, &spooled)) &&
-                         watch(client, listener, pages);
+    const bool printed = add_printer(client, options, output, model) &&
+                         watch(client, listener, options->stored ? NULL : paths, output, pages);
     fanfold_listener_close(listener);
     progress_clear();
     return printed;
@@ -221,6 +257,11 @@ static int print(const struct print_options *options, char *const *paths)
     g_autofree char *pages = NULL;
     g_autoptr(GError) error = NULL;
 
+    for (GStrv folder = options->resources; folder && *folder; folder++)
+        if (!g_file_test(*folder, G_FILE_TEST_IS_DIR))
+            command_say("%s is no folder, so it is passed over: --resources names the folder that "
+                        "the resources are in",
+                        *folder);
     if (!print_server_prepare(&server))
         return EXIT_FAILED;
     if (!chosen_driver(options) &&
