@@ -67,7 +67,7 @@ FAULTS = {
     "huge LZW": (on_a_page(afp.ioca((65535, 65535), b"\x80", 0x0D)), r"\(IPD\): the image claims"),
     "bad JPEG": (on_a_page(afp.ioca((8, 8), b"JPEG?", 0x83)), r"\(IPD\): the JPEG data is damaged"),
     "no pages": (afp.formdef(afp.medium("A")), "the data has no pages"),
-    "bad PDF": (b"%PDF-1.4\nnothing more\n", "(?m)^fanfold: the PDF cannot be read: (?!the PDF)"),
+    "bad PDF": (b"%PDF-1.4\nnothing more\n", "data.afp: the PDF cannot be read: (?!the PDF)"),
 }
 
 

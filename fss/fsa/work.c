@@ -108,12 +108,11 @@ char *work_describe_fault(const struct work *work, const char *fault)
     const struct fsi_separator_data *names = work->dataset->separator;
     /* user.job.jobid.Dnnnnnnn.name */
     g_auto(GStrv) parts = g_strsplit(names->dsname, ".", -1);
-    const unsigned count = g_strv_length(parts);
 
-    if (count < 2 || ((work->dataset->group_flags & alone) == alone &&
-                      g_str_equal(parts[count - 2], "D0000001")))
+    if (g_strv_length(parts) != 5 ||
+        ((work->dataset->group_flags & alone) == alone && g_str_equal(parts[3], "D0000001")))
         return g_strdup(fault);
-    return g_strdup_printf("%s (%s): %s", names->ddname, parts[count - 2], fault);
+    return g_strdup_printf("%s (%s): %s", names->ddname, parts[3], fault);
 }
 
 void work_release(struct fsa *fsa, struct work *work, uint32_t flags)
