@@ -219,6 +219,31 @@ def test_a_cobol_report_program_prints_its_page(site):
         "TOTAL                35,200"]
 
 
+@pytest.mark.parametrize("first", ["PAGE", "1"])
+def test_cobol_that_advances_prints_under_the_dcb_that_it_had(site, tmp_path, first):
+    lines = [("TITLE", first), ("100.00", "2"), ("SECOND", "PAGE")]
+    (tmp_path / "adv.cob").write_text(
+        "PROGRAM-ID. ADV. ENVIRONMENT DIVISION. INPUT-OUTPUT SECTION. FILE-CONTROL.\n"
+        "SELECT P ASSIGN TO RPT. DATA DIVISION. FILE SECTION. FD P. 01 L PIC X(132).\n"
+        "PROCEDURE DIVISION. OPEN OUTPUT P.\n"
+        + "".join(f"WRITE L FROM '{text}' AFTER {move}.\n" for text, move in lines) + "CLOSE P.\n")
+    run(need("cobc"), "-x", "-free", "-o", site.programs / "adv", tmp_path / "adv.cob")
+    job = site.run("""
+        //ADV JOB
+        //DIRECT EXEC PGM=ADV
+        //RPT DD SYSOUT=P,DCB=(RECFM=FBA,LRECL=133)
+        //FILED EXEC PGM=ADV
+        //RPT DD DSN=&&RPT,DISP=(NEW,PASS),DCB=(RECFM=FBA,LRECL=133)
+        //COPY EXEC PGM=IEBGENER
+        //SYSUT1 DD DSN=&&RPT,DISP=OLD,DCB=(RECFM=FBA,LRECL=133)
+        //SYSUT2 DD SYSOUT=P,DCB=(RECFM=FBA,LRECL=133)
+    """)
+    assert job.retcode == "CC 0000"
+    printed = site.server.wait_for_pdf(job.id)
+    pages = run(need("pdftotext"), printed, "-").stdout.split("\f")[:-1]
+    assert [page.split() for page in pages] == [["TITLE", "100.00"], ["SECOND"]] * 2
+
+
 def test_standard_output_has_carriage_control_only_if_its_dd_says_so(site):
     site.script("SUMS", "printf '100\\n 20\\n003\\n'")
     job = site.run("//J JOB\n// EXEC PGM=SUMS\n// EXEC PGM=SUMS\n//STDOUT DD SYSOUT=A,RECFM=FBA\n")

@@ -40,11 +40,23 @@ static bool starts_with_line(const char *data, size_t size)
     return end && g_utf8_validate_len(data, (size_t)(end - data), NULL);
 }
 
+/* COBOL's WRITE AFTER ADVANCING makes ASA control on z/OS, so the DD says RECFM=FBA. Here it makes
+ * line ends and form feeds, and no control column. */
+static bool starts_by_advancing(const struct fanfold_attrs *hints, const char *data)
+{
+    return g_str_has_suffix(attrs_get_or(hints, "RECFM", ""), "A") &&
+           (*data == '\n' || *data == '\f');
+}
+
 bool records_feed(struct records *records, const void *data, size_t size, GError **error)
 {
     if (size == 0)
         return true;
     if (!records->input) {
+        if (starts_by_advancing(records->hints, data)) {
+            fanfold_attrs_set(records->hints, "RECFM", "TEXT");
+            fanfold_attrs_set(records->hints, "CC", NULL);
+        }
         /* Or else a line longer than LRECL would have the text cut every LRECL bytes. */
         if (starts_with_line(data, size))
             fanfold_attrs_set(records->hints, "LRECL", NULL);

@@ -15,6 +15,7 @@ struct copy {
     struct record_edits *edits; /* or NULL */
     GString *edited;
     bool machine;
+    bool advances; /* the first record only moves the paper, or starts with a form feed */
     uint64_t records;
 };
 
@@ -39,6 +40,9 @@ static bool begin_copy(void *context, const struct fanfold_attrs *attrs, GError 
     if (copy->edits && !g_str_equal(attrs_get_or(attrs, "DATATYPE", "LINE"), "LINE"))
         return fail(error, FANFOLD_BAD_DATA, "RECORD edits lines, and SYSUT1 is AFP or PDF");
     copy->machine = attrs_is(attrs, "CC", "MACHINE");
+    /* Text that moves the paper itself gains no control column. This is known at the last call. */
+    if (copy->advances && attrs_is(attrs, "RECFM", "TEXT") && attrs_is(attrs, "CC", "NONE"))
+        return outlet_sink.begin(copy->outlet, attrs, error);
     fanfold_attrs_set(own, "ENCODING", NULL);
     records_copy_format(format, own);
     /* Form feeds and tabs count only in text. */
@@ -62,7 +66,8 @@ static bool copy_record(void *context, const uint8_t *data, size_t length, GErro
         data = (const uint8_t *)copy->edited->str;
         length = copy->edited->len;
     }
-    copy->records++;
+    if (copy->records++ == 0)
+        copy->advances = length == 0 || data[0] == '\f';
     return outlet_sink.record(copy->outlet, data, length, error);
 }
 
