@@ -31,8 +31,11 @@ static bool add_printers(GPtrArray *chosen, GStrv all, const char *range, GError
         return true;
 
     g_autofree char *list = g_strjoinv(", ", all);
+    if (!*list)
+        return fail(error, FANFOLD_NOT_FOUND,
+                    "there is no printer; $ADD PRT1,DRIVER=1403 adds one");
     return fail(error, FANFOLD_NOT_FOUND, "there is no printer PRT%s; the printers are %s", range,
-                *list ? list : "none");
+                list);
 }
 
 /* The printers of the subscript, and of the operands that name more, which it takes out. */
