@@ -14,8 +14,8 @@ bool io_write(int fd, const void *data, size_t size);
 bool io_write_at(int fd, const void *data, size_t size, off_t offset);
 ssize_t io_read_at(int fd, void *data, size_t size, off_t offset);
 
-/* A whole file, followed by a zero byte. FANFOLD_BAD_DATA past `most` bytes, which are whole MiB.
- */
+/* A whole file, followed by a zero byte. FANFOLD_BAD_DATA past `most` bytes, which are whole
+ * MiB. */
 char *io_read_file(const char *path, size_t most, size_t *size, GError **error);
 
 /* A file with no name, on the disk of `folder`; or -1. */

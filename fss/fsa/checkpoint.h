@@ -23,8 +23,8 @@ void checkpoint_next_part(struct fsa *fsa, const struct work *work);
 /* Gives up one that is waiting for the device. */
 void checkpoint_abandon(struct fsa *fsa);
 
-/* Sets up the first work of a group, and the group, from the data set's checkpoint if it has one.
- */
+/* Sets up the first work of a group, and the group, from the data set's checkpoint if it has
+ * one. */
 void checkpoint_resume(struct fsa *fsa, struct work *work);
 
 /* Whether the group's progress is recorded before its end. */

@@ -1,5 +1,5 @@
-/* The restart points that are kept for a data set. They thin out as it grows, so memory does not.
- */
+/* The restart points that are kept for a data set. They thin out as it grows, so memory does
+ * not. */
 #pragma once
 
 #include "fss/fsa/state.h"

@@ -4,8 +4,8 @@
 #include "spool/console/request.h"
 #include "spool/service/session.h"
 
-/* It starts before the parts that add commands, and before the first line that SYSLOG is to have.
- */
+/* It starts before the parts that add commands, and before the first line that SYSLOG is to
+ * have. */
 extern const struct server_part console_part;
 /* Writes those lines. It starts after the recovery, which would take its job for an old one. */
 extern const struct server_part syslog_part;

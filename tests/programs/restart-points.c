@@ -69,8 +69,8 @@ static void describe(const struct fanfold_page *page)
     }
 }
 
-/* Returns the number of pages. A pass from the start draws only if `draws`, and keeps the points.
- */
+/* Returns the number of pages. A pass from the start draws only if `draws`, and keeps the
+ * points. */
 static size_t format(struct fanfold_source *source, size_t first, bool draws)
 {
     const struct fanfold_formatter *formatter = fanfold_format_3800();

@@ -97,8 +97,8 @@ bool files_spool(struct fanfold *client, char *const *paths, const struct fanfol
     *spooled = (struct spooled){{0}};
     name_after(attrs, "JOBNAME", paths[0], is_standard_input(paths[0]) ? "STDIN" : "SYSOUT");
     fanfold_attrs_set(attrs, "ENCODING", NULL); /* each file has it, and is named if it is wrong */
-    /* Half a file is of no use, as the whole can be sent again. What a pipe gave is all there is.
-     */
+    /* Half a file is of no use, as the whole can be sent again. What a pipe gave is all there
+     * is. */
     if (!fanfold_attrs_get(attrs, "INCOMPLETE") && can_be_read_again(paths))
         fanfold_attrs_set(attrs, "INCOMPLETE", "DISCARD");
     if (command_result(fanfold_job_begin(client, attrs, &job)) != EXIT_DONE)

@@ -208,8 +208,8 @@ struct step *plan_add_step(struct plan *plan);
 struct dd *plan_new_dd(struct plan *plan);
 struct output_statement *plan_add_output(struct plan *plan, struct step *step);
 
-/* Each adds a message that starts with its id. An error makes the job a JCL ERROR. Both are false.
- */
+/* Each adds a message that starts with its id. An error makes the job a JCL ERROR. Both are
+ * false. */
 bool plan_error(struct plan *plan, const struct place *place, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
 bool plan_warn(struct plan *plan, const struct place *place, const char *format, ...)

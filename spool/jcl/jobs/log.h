@@ -14,8 +14,8 @@ struct job_log *job_log_open(struct jcl *jcl, const struct job *job, const struc
 void job_log_free(struct job_log *log);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(JobLog, job_log_free)
 
-/* A line of JESMSGLG, with the time and the job's id. An announcement is in the server's log too.
- */
+/* A line of JESMSGLG, with the time and the job's id. An announcement is in the server's log
+ * too. */
 void job_log_note(struct job_log *log, const char *format, ...) G_GNUC_PRINTF(2, 3);
 void job_log_announce(struct job_log *log, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* A line of JESYSMSG. */

@@ -1,7 +1,6 @@
 /* A job from its acceptance to its end. One thread at a time has the claim to work on it: the
  * reader's, the dispatcher's or an initiator's. Others may only ask for it to be cancelled, or
- * wait.
- */
+ * wait. */
 #pragma once
 
 #include "spool/jcl/jobs/catalogue.h"

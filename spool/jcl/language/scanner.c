@@ -293,8 +293,8 @@ static bool tell_card(struct scanner *scanner, enum card_role role, const char *
                                error);
 }
 
-/* It means nothing here, but may on the system that the deck came from, and listings get printed.
- */
+/* It means nothing here, but may on the system that the deck came from, and listings get
+ * printed. */
 static void hide_password(char *text)
 {
     char *keyword = strstr(text, "PASSWORD=");

@@ -34,8 +34,7 @@ void step_symbols_leave(struct step_symbols *symbols);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(StepSymbols, step_symbols_leave)
 
 /* The step's symbols over the exported ones. The table never changes, and lasts until a symbol
- * does.
- */
+ * does. */
 GHashTable *step_symbols_all(struct step_symbols *symbols);
 
 /* Sets SYS_LASTJOBID and SYS_CORR_LASTJOB; with NULL, to nothing. */
