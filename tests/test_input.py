@@ -291,3 +291,8 @@ def test_a_few_fixed_records_are_told_by_their_edges_or_doubted(printing):
             each.split()[0] for each in words[:count]], lrecl
     for data in ("   A".ljust(120) * 2).encode("cp037"), "   A".ljust(40) * 3:
         assert "--lrecl" in printing(data)[1]
+
+
+def test_a_short_fixed_listing_in_ascii_needs_no_padding(printing):
+    box = ["1" + "*" * 132, " *" + "TITLE".center(130) + "*", " " + "*" * 132]
+    assert printing("".join(box))[0] == printing("\n".join(box))[0]

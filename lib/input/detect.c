@@ -252,6 +252,8 @@ static bool guess_fixed(const struct sample *sample, const struct lines *lines, 
     bool several = guess.length < size;
     bool likely = guess.evident ? guess.padded || size > SURELY_NOT_ONE_LINE || ebcdic
                                 : several && guess.padded && guess.length >= 80;
+    if (several && guess.listing && lines->count == 0 && total % guess.length == 0)
+        likely = true;
     if (lines->count > 1 && (lines->closed || total % guess.length != 0))
         likely = false;
     if (!asked && !likely && !(ebcdic && lines->count == 0))

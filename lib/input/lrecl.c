@@ -271,14 +271,19 @@ static bool is_padded(const struct evidence *evidence, size_t length)
     return padded * 2 >= evidence->size / length;
 }
 
-/* Blank records tell nothing. Control codes at the two lengths of nearly all listings need no more
- * to go by. */
+/* Control codes at the two lengths of nearly all listings need no more to go by. */
+static bool is_listing(const struct candidate *candidate)
+{
+    return candidate->controlled && (candidate->length == 133 || candidate->length == 121);
+}
+
+/* Blank records tell nothing. */
 static bool is_scant(const struct evidence *evidence, const struct candidate *best)
 {
     const size_t step = MAX(best->length, 80);
     size_t inked = 0;
 
-    if (best->controlled && (best->length == 133 || best->length == 121))
+    if (is_listing(best))
         return false;
     for (size_t at = 0; at < evidence->size && inked < FEW_RECORDS; at++) {
         if (kind_of(codepage_char(evidence->codepage, evidence->sample[at])) != BLANK) {
@@ -308,5 +313,6 @@ struct lrecl_guess lrecl_guess(const uint8_t *sample, size_t size, uint64_t tota
                                 .rival = rival_of(&evidence, &best, tried),
                                 .evident = best.saved >= EVIDENT,
                                 .scant = is_scant(&evidence, &best),
-                                .padded = is_padded(&evidence, best.length)};
+                                .padded = is_padded(&evidence, best.length),
+                                .listing = is_listing(&best)};
 }

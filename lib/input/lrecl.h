@@ -9,6 +9,7 @@ struct lrecl_guess {
     bool evident;  /* the data shows it, not just the size of the file */
     bool scant;    /* there is too little data to be sure of it */
     bool padded;   /* most records end with a blank */
+    bool listing;  /* they start with control codes, at one of the two usual lengths */
 };
 
 /* `sample` is the start of a file of `total` bytes; 0 if that is unknown. */
