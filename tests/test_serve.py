@@ -137,6 +137,7 @@ def test_a_spool_from_a_newer_release_is_refused_untouched(serve):
     ("PRT1 DRIVER=1403,\n  /* why */\n  CLAS=A\n", 3, "did you mean CLASS"),
     ("\nOUTCLAS(H) OUTDISP=HOLD\n", 2, "did you mean OUTCLASS"),
     ("PRT1 DRIVER=1403\n  CLASS=A\n", 2, "end that with a comma"),
+    ("PRT1 DRIVER=1403,OUTDIR=box\nHOTFOLDER DIR=./box/\n", 2, "is the OUTDIR of PRT1"),
     ("PRT1 DRIVER=1403 CLASS=A\n", 1, "a comma is missing"),
     ("PRT1 DRIVER=1403,\nCLASS=(A,B\n", 2, "never closed"),
     ("/* open\nPRT1 DRIVER=1403\n", 1, "never ends"),

@@ -51,7 +51,8 @@ def test_metadata_and_a_bookmark_for_each_copy_of_each_data_set(serve, tmp_path)
         "Löhne (März)", owner, f"PAY {job}")
     marks = drawing.outline(path)
     assert [page for _, page, _ in marks] == [1, 3, 5, 6]
-    assert [title for title, _, _ in marks[:2]] == ["SYSPRINT", "SYSPRINT (copy 2)"]
+    assert [title for title, _, _ in marks[:3]] == [
+        "SYSPRINT FIRST", "SYSPRINT FIRST (copy 2)", "SYSPRINT SECOND"]
     server.wait_for_log(f"wrote {server.outdir}/PAY.{job}.1.pdf (6 pages)")
     assert str(server.spool).encode() not in path.read_bytes()
 

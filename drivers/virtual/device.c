@@ -139,10 +139,13 @@ static struct pdf_sheet media_for(const struct fanfold_page *page,
     return (struct pdf_sheet){width, height, margin, margin, margin, margin, .upright = true};
 }
 
-/* STEP.PROCSTEP.DDNAME, as JCL refers to a data set. */
+/* STEP.PROCSTEP.DDNAME, as JCL refers to a data set. Files that are printed together all have one
+ * DDNAME, so their own names follow it. */
 static char *bookmark_for(const struct fanfold_place *place)
 {
     const struct fsi_separator_data *job = place->dataset->separator;
+    const uint32_t alone = FSI_GROUP_START | FSI_GROUP_END;
+    const char *name = fanfold_attrs_get(place->dataset->attrs, "DSNAME");
     GString *title = g_string_new(NULL);
 
     if (*job->step)
@@ -150,6 +153,8 @@ static char *bookmark_for(const struct fanfold_place *place)
     if (*job->proc_step)
         g_string_append_printf(title, "%s.", job->proc_step);
     g_string_append(title, job->ddname);
+    if (name && !*job->step && (place->dataset->group_flags & alone) != alone)
+        g_string_append_printf(title, " %s", name);
     if (place->copy > 1)
         g_string_append_printf(title, " (copy %u)", place->copy);
     return g_string_free(title, FALSE);

@@ -221,6 +221,37 @@ static bool prepare_folder(const char *path, GError **error)
     return true;
 }
 
+static bool is_outdir(const struct statement *printer, const char *path)
+{
+    autoclose int fd = open(path, O_PATH | O_CLOEXEC);
+
+    for (guint i = 0; i < printer->operands->len; i++) {
+        const struct operand *operand = printer->operands->pdata[i];
+        g_autofree char *value = operand_unquote(operand->value);
+        g_autofree char *whole = g_canonicalize_filename(value, printer->folder);
+
+        if (g_strcmp0(operand->key, "OUTDIR") == 0 && io_is_at(fd, whole))
+            return true;
+    }
+    return false;
+}
+
+/* It would take each PDF back as it appears, perhaps to print it again without end. */
+static bool check_no_outdir(const struct config *config, const char *path, GError **error)
+{
+    g_autoptr(GPtrArray) printers = config_statements(config, "PRT");
+
+    for (guint i = 0; i < printers->len; i++) {
+        const struct statement *printer = printers->pdata[i];
+
+        if (is_outdir(printer, path))
+            return fail(error, FANFOLD_INVALID,
+                        "%s is the OUTDIR of PRT%s: give each a folder of its own", path,
+                        printer->subscript);
+    }
+    return true;
+}
+
 static bool start_one(struct server *server, const struct statement *statement, GError **error)
 {
     g_autoptr(FanfoldAttrs) attrs = fanfold_attrs_new();
@@ -229,7 +260,8 @@ static bool start_one(struct server *server, const struct statement *statement, 
     if (!values)
         return false;
     if (!intake_check_attrs(attrs, error) ||
-        !prepare_folder(fanfold_attrs_get(values, "DIR"), error))
+        !prepare_folder(fanfold_attrs_get(values, "DIR"), error) ||
+        !check_no_outdir(server->config, fanfold_attrs_get(values, "DIR"), error))
         return statement_blame(statement, "DIR", error);
 
     const char *name = statement->subscript;

@@ -41,11 +41,14 @@ def wait_for(condition, what="the condition", timeout=PATIENCE):
     """Gives the first true value of condition(). `what` may be a function, called on failure."""
     deadline = time.monotonic() + timeout
     pause = 0.002
-    while not (value := condition()):
+    while True:
+        began = time.monotonic()
+        if value := condition():
+            return value
         assert time.monotonic() < deadline, f"waited in vain: {what() if callable(what) else what}"
-        time.sleep(pause)
+        # A look that runs a program must leave the processor to what it waits for.
+        time.sleep(max(pause, min(time.monotonic() - began, 0.5)))
         pause = min(pause * 1.5, 0.1)
-    return value
 
 
 def need(program, mode=os.X_OK):

@@ -182,9 +182,10 @@ static bool printer_line(void *context, const struct fanfold_printer_status *pri
 
 static void group_line(const struct fanfold_group_status *group)
 {
-    put_line("  %-8s class %s, %" PRIu64 " records, %s%s%s%s%s", group->id, group->sysout_class,
-             group->records, group->state, group->selected_by ? " by " : "",
-             or_blank(group->selected_by), group->reason ? ": " : "", or_blank(group->reason));
+    put_line("  %-8s class %s, %" PRIu64 " record%s, %s%s%s%s%s", group->id, group->sysout_class,
+             group->records, group->records == 1 ? "" : "s", group->state,
+             group->selected_by ? " by " : "", or_blank(group->selected_by),
+             group->reason ? ": " : "", or_blank(group->reason));
 }
 
 static bool job_lines(void *context, const struct fanfold_job_status *job)

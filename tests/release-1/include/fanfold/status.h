@@ -38,6 +38,7 @@ struct fanfold_group_status {
     int64_t priority;
     uint64_t records, pages;
     int64_t created;
+    bool wants_3800; /* it or its form has page-mode data, CHARS, FLASH or the like */
 };
 
 struct fanfold_dataset_status {
