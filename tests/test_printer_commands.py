@@ -357,6 +357,7 @@ def test_add_change_and_display(serve):
     server.console("$T PRT(1-7),WS=(-F,-LIM),CKPTPAGE=7")
     assert server.console("$D PRT(*),/CLASS=B,WS,CKPTPAGE").split() == [
         "$HASP603", "PRT7", "WS=(W,R,Q,PRM/UCS,FCB),CKPTPAGE=7"]
+    assert "WS=(W,R,Q,PRM,LIM/F,UCS,FCB)" in server.console("$T PRT7,WS=")
     assert [line.split()[1] for line in server.console("$DU,PRTS").splitlines()] == ["PRT1", "PRT7"]
 
     elsewhere = server.folder / "Else Where"

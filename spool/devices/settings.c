@@ -176,11 +176,12 @@ static bool apply(struct settings *settings, const struct operand *operand, GErr
 
     if (!own && !its && !is_default(fanfold_attr_find(keyword)))
         return refuse(settings, keyword, error);
+    if (g_str_equal(keyword, "WS") &&
+        !criteria_set_order(&settings->criteria, *operand->value ? operand->value : own->preset,
+                            error))
+        return false;
     if (!*operand->value)
         return succeeded(fanfold_attrs_set_plain(home, keyword, NULL), error);
-    if (g_str_equal(keyword, "WS") &&
-        !criteria_set_order(&settings->criteria, operand->value, error))
-        return false;
     if (own || its)
         return parameters_set(home, own ?: its, operand->value, settings->folder, error);
     return attrs_set_operand(home, keyword, operand->value, error);
