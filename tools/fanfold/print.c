@@ -56,6 +56,19 @@ static const char *chosen_driver(const struct print_options *options)
     return options->driver || !options->uri ? options->driver : driver_for_uri(options->uri);
 }
 
+/* Why `print` cannot obey that --param, or NULL. */
+static const char *parameter_fault(const struct print_options *options, const char *parameter)
+{
+    if (!strchr(parameter, '='))
+        return "expected KEY=VALUE";
+    if (g_regex_match_simple("^(START=N|SETUP=H)", parameter, G_REGEX_CASELESS, 0))
+        return "it would wait for an operator; use `fanfold serve`";
+    if (!chosen_driver(options) &&
+        g_regex_match_simple("^OUT(DIR|NAME)=", parameter, G_REGEX_CASELESS, 0))
+        return "-o says where the PDF goes";
+    return NULL;
+}
+
 static int check_usage(const struct command *command, const struct print_options *options)
 {
     const char *printer = options->printer;
@@ -67,9 +80,13 @@ static int check_usage(const struct command *command, const struct print_options
     if (options->output && chosen_driver(options))
         return command_misused(command, "give -o for a PDF or %s for a printer, not both",
                                options->uri ? "--to" : "--driver");
-    for (GStrv each = options->parameters; each && *each; each++)
-        if (!strchr(*each, '='))
-            return command_misused(command, "--param takes KEY=VALUE");
+    for (GStrv each = options->parameters; each && *each; each++) {
+        const char *fault = parameter_fault(options, *each);
+
+        if (fault)
+            return command_misused(command, "--param %.*s: %s", (int)strcspn(*each, "="), *each,
+                                   fault);
+    }
     for (size_t i = 0; i < G_N_ELEMENTS(server_attributes); i++) {
         const char *value = fanfold_attrs_item(options->attrs, server_attributes[i], 0);
 
