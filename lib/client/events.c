@@ -21,6 +21,8 @@ enum fanfold_result fanfold_listener_open(struct fanfold *client, unsigned flags
     *listener = NULL;
     if (!connection_check_flags(flags, ALL_FLAGS, &error))
         return error_result(error);
+    if (flags == 0)
+        return fanfold_fail(FANFOLD_INVALID, "a listener needs one or more FANFOLD_LISTEN_ flags");
     message_add_number(request, "flags", flags);
 
     struct fanfold *own = connection_open(client, request, NULL, &error);

@@ -367,6 +367,9 @@ static void wrong_calls_are_refused(void **state)
     fanfold_selector_close(selector);
     OK(fanfold_command(client, "$D JQ", use_client, &inner));
     assert_int_equal(inner, FANFOLD_INVALID);
+
+    struct fanfold_listener *deaf;
+    assert_int_equal(fanfold_listener_open(client, 0, &deaf), FANFOLD_INVALID);
 }
 
 static void a_slow_listener(void **state)
