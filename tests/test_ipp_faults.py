@@ -38,6 +38,7 @@ def test_paper_out_is_an_intervention_that_clears_by_itself(peers, serve):
     server = serve(config(printer))
     job = server.submit(input=listing(6))
     wait_for_trouble(server, "out of paper")
+    assert "once that is mended\n" in server.run("status").stdout
     printer.load_paper(250)
     server.wait_for_purge(job)
     assert labels(printer) == pages(1, 6)

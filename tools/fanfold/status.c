@@ -152,8 +152,12 @@ static char *page_text(const struct fanfold_printer_status *printer)
 static void advise(const struct fanfold_printer_status *printer)
 {
     const char *const waiting[] = {"HALTED", "SETUP", NULL};
+    const char *const real[] = {"IPP", "CUPS", "USB", NULL};
+    bool needs_help = g_str_equal(printer->state, "INTERVENTION");
 
-    if (g_str_equal(printer->state, "INTERVENTION"))
+    if (needs_help && g_strv_contains(real, printer->driver))
+        put_line("         it goes on once that is mended");
+    else if (needs_help)
         put_line("         it goes on once that is mended; `fanfold start %s` ends a drill",
                  printer->name);
     else if (g_strv_contains(waiting, printer->state))
