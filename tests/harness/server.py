@@ -1,5 +1,6 @@
 """A private server, in a folder of its own."""
 
+import collections
 import json
 import os
 import pathlib
@@ -7,6 +8,9 @@ import signal
 import subprocess
 
 from . import FANFOLD, PATIENCE, fanfold, wait_for
+
+LEAK_CHECKED_RUNS = 5
+runs = collections.Counter()
 
 
 class Server:
@@ -73,6 +77,12 @@ class Server:
         wait_for(lambda: self.log().count(text) >= count, lambda: f"{text} in\n{self.log()}")
 
     def run(self, command, *arguments, **options):
+        # The search for leaks is most of what a short command costs under the sanitizers, and
+        # the same few commands run thousands of times.
+        form = command, *(word for word in map(str, arguments) if word.startswith("--"))
+        runs[form] += 1
+        if runs[form] > LEAK_CHECKED_RUNS and "env" not in options:
+            options["env"] = os.environ | {"LSAN_OPTIONS": "detect_leaks=0"}
         return fanfold(command, "--spool", self.spool, *arguments, **options)
 
     def submit(self, *arguments, input=None):
