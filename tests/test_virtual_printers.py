@@ -190,6 +190,50 @@ def test_a_folder_that_goes_under_a_running_printer_loses_nothing(serve, tmp_pat
     assert pdf.labels(server.outdir / f"LONG.{job}.1.pdf") == numbered(1, 3) * 2
 
 
+def test_a_file_that_could_not_be_named_and_is_then_removed_is_printed_again(serve):
+    server = serve(PRINTER + ",OUTNAME='reports/{jobid}.pdf'")
+    (server.outdir / "reports").touch()
+    job = server.submit(input=listing(3))
+    server.wait_for_log(f"{server.outdir}/reports")
+    server.stop()
+    shutil.rmtree(server.outdir)
+    server.start().wait_for_purge(job)
+    assert pdf.labels(server.outdir / "reports" / f"{job}.pdf") == numbered(1, 3)
+
+
+def test_an_orphan_that_could_not_be_closed_and_is_then_removed_is_printed_again(serve):
+    outname = ",OUTNAME='reports/{jobid}.pdf'"
+    server = serve(PACED + outname)
+    job, part = crash_in_mid_job(server)
+    (server.outdir / "reports").touch()
+    server.configure(PRINTER.replace("CLASS=A", "CLASS=B") + outname)
+    server.start().wait_for_log("cannot close")
+    part.unlink()
+    (server.outdir / "reports").unlink()
+    server.console("$T PRT1,CLASS=A")
+    server.wait_for_purge(job)
+    assert pdf.labels(server.outdir / "reports" / f"{job}.pdf") == numbered(1, 600)
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_no_line_is_left_out_when_pages_have_grown_since_the_checkpoint(serve, interrupted):
+    server = serve(PRINTER + ",PPM=600")
+    lines = numbered(1, 6000)
+    job = server.submit("--cc", "asa", input="".join(f" {line}\n" for line in lines))
+    wait_for_page(server, 6)
+    if interrupted:
+        server.console(f"$H {job}")
+        server.console("$I PRT1")
+        server.console("$P PRT1")
+        server.wait_for_state("DRAINED")
+    server.stop()
+    server.configure(PRINTER + ",FCB=8")
+    server.start().console(f"$A {job}", check=False)
+    server.wait_for_purge(job)
+    printed = " ".join(run("pdftotext", path, "-").stdout for path in server.pdfs())
+    assert set(re.findall(r"PAGE-\d+", printed)) == set(lines)
+
+
 def test_an_orphan_is_closed_and_its_job_can_still_go_on(serve):
     other = serve(PACED)
     _, foreign = crash_in_mid_job(other)

@@ -2,7 +2,8 @@
  *
  * The PDF's label holds what is needed to publish it with no job at hand. An orphan that is
  * closed leaves a receipt in STATEDIR, with the pages that its group has had. A receipt counts
- * only while there is no part file, so a crash between the two steps does no harm. */
+ * only while there is no part file, so a crash between the two steps does no harm. A file that
+ * cannot be published leaves one too, or its removal would be taken for its publication. */
 #include "drivers/virtual/part.h"
 
 #include "drivers/virtual/names.h"
@@ -87,10 +88,11 @@ static uint64_t read_receipt(const struct part *part)
     return g_file_get_contents(path, &text, NULL, NULL) ? g_ascii_strtoull(text, NULL, 10) : 0;
 }
 
-static bool write_receipt(const struct part *part, GError **error)
+static bool write_receipt(const struct part *part, uint64_t pages, GError **error)
 {
     g_autofree char *path = receipt_path(part);
-    g_autofree char *text = g_strdup_printf("%" PRIu64 "\n", part_pages(part));
+    /* An empty file can be made on a full disk. */
+    g_autofree char *text = pages > 0 ? g_strdup_printf("%" PRIu64 "\n", pages) : g_strdup("");
     g_autoptr(GError) cause = NULL;
 
     if (!g_file_set_contents_full(path, text, -1,
@@ -161,7 +163,9 @@ struct part *part_restore(const struct part_home *home, const char *template,
     g_autoptr(Part) part = part_new(home, group->token);
 
     if (is_absent(part->path)) {
-        if (read_receipt(part) > 0)
+        g_autofree char *receipt = receipt_path(part);
+
+        if (g_file_test(receipt, G_FILE_TEST_EXISTS))
             return part_begin(home, template, group, error);
         error_set(error, FANFOLD_NOT_FOUND, "%s is gone", part->path);
         return NULL;
@@ -207,7 +211,7 @@ bool part_sync(struct part *part, GError **error)
     return part->is_listed;
 }
 
-static char *take_name(const struct part *part, bool incomplete, GError **error)
+static char *take_name(struct part *part, bool incomplete, GError **error)
 {
     for (unsigned n = 1;; n++) {
         g_autofree char *name = names_try(part->name, n, incomplete);
@@ -225,6 +229,7 @@ static char *take_name(const struct part *part, bool incomplete, GError **error)
                 error_set_errno(error, "cannot create %s", path);
             return NULL;
         }
+        part->is_named = true;
 
         /* The spool purges its copy next, so a rename that a power cut undid would leave the
          * output hidden. */
@@ -262,14 +267,23 @@ static bool publish(struct part *part, struct fanfold_printer *printer,
     return true;
 }
 
+/* Takes back any receipt for this file's pages, if publishing has failed. */
+static void note_unpublished(const struct part *part)
+{
+    if (!part->is_named)
+        write_receipt(part, part->earlier, NULL);
+}
+
 bool part_publish(struct part *part, struct fanfold_printer *printer,
                   const struct fanfold_group *group, GError **error)
 {
     g_autofree char *receipt = receipt_path(part);
 
-    if (unlink(receipt) == 0 && !sync_folder(part, part->home.state, error))
-        return false;
-    return publish(part, printer, group, error);
+    if ((unlink(receipt) < 0 || sync_folder(part, part->home.state, error)) &&
+        publish(part, printer, group, error))
+        return true;
+    note_unpublished(part);
+    return false;
 }
 
 static void close_orphan(const struct part_home *home, const char *token,
@@ -288,9 +302,10 @@ static void close_orphan(const struct part_home *home, const char *token,
         return;
     part->pdf = pdf_resume(part->fd, UINT64_MAX, &error);
     if (part->pdf && part_sync(part, &error) &&
-        (part_pages(part) == 0 || write_receipt(part, &error)) &&
+        (part_pages(part) == 0 || write_receipt(part, part_pages(part), &error)) &&
         publish(part, printer, NULL, &error))
         return;
+    note_unpublished(part);
 
     g_autofree char *text =
         g_strdup_printf("cannot close %s, which is kept: %s", part->path, error->message);

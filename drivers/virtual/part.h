@@ -21,6 +21,7 @@ struct part {
     struct pdf *pdf;
     uint64_t earlier; /* the group's pages that are in files closed as orphans */
     bool is_listed;   /* its folder entry is on disk */
+    bool is_named;    /* it has left `path` for its real name */
 };
 
 /* Starts the group's file afresh. */

@@ -3,6 +3,7 @@
 
 #include "fss/fsa/device.h"
 #include "fss/fsa/marks.h"
+#include "fss/fsa/pager.h"
 #include "fss/fsa/work.h"
 
 #include <string.h>
@@ -223,6 +224,13 @@ static void resume_group(struct group *group, const struct record *record, size_
     group->whole |= record->ending;
 }
 
+static void restart_copy(const struct fsa *fsa, struct work *work, struct record *record)
+{
+    record->position.page = record->position.record = 0;
+    record->mark = (struct mark){.spacing = fsa->spacing};
+    work->group->foreign = true;
+}
+
 void checkpoint_resume(struct fsa *fsa, struct work *work)
 {
     const struct fsi_checkpoint *checkpoint = work->dataset->checkpoint;
@@ -237,11 +245,15 @@ void checkpoint_resume(struct fsa *fsa, struct work *work)
     }
 
     /* Another driver may break pages elsewhere, so the copy under way starts again. */
-    if (g_strcmp0(checkpoint->device, fsa->name) != 0) {
-        record->position.page = record->position.record = 0;
-        record->mark = (struct mark){.spacing = fsa->spacing};
-        work->group->foreign = true;
-    }
+    if (g_strcmp0(checkpoint->device, fsa->name) != 0)
+        restart_copy(fsa, work, record);
     resume_position(work, record);
+    if (pager_overshoots(fsa, work, &record->position)) {
+        fsi_message(fsa->fsi, work->dataset->id, FSI_WARNING,
+                    "pages break elsewhere than at the checkpoint, so this copy starts again");
+        pager_close(fsa, work);
+        restart_copy(fsa, work, record);
+        resume_position(work, record);
+    }
     resume_group(work->group, record, checkpoint->data_size - RECORD_HEAD);
 }

@@ -162,6 +162,16 @@ enum fanfold_result pager_find(struct fsa *fsa, struct work *work, struct positi
     return result == FANFOLD_OK ? step(fsa, NULL) : result;
 }
 
+bool pager_overshoots(struct fsa *fsa, struct work *work, const struct position *position)
+{
+    if (position->page == 0 || position->phase > PHASE_BODY || position->over || position->cut)
+        return false;
+
+    enum fanfold_result result = go_to(fsa, work, position);
+    return (result == FANFOLD_OK || result == FANFOLD_END) &&
+           fsa->pager->source.last > position->record;
+}
+
 /* New spacing changes where pages break, so it starts at a mark, from which they are counted. */
 static enum fanfold_result change_spacing(struct fsa *fsa, struct work *work,
                                           const struct position *at)

@@ -17,3 +17,7 @@ enum fanfold_result pager_page(struct fsa *fsa, struct work *work, const struct 
 /* Finds position->page within its transmission, and sets position->record. FANFOLD_END if no page
  * follows it; the position is then the end. */
 enum fanfold_result pager_find(struct fsa *fsa, struct work *work, struct position *position);
+
+/* Whether the pages before `position` now take more records than they did when it was noted, as
+ * they can with another FCB or form. To go on from it would leave those records out. */
+bool pager_overshoots(struct fsa *fsa, struct work *work, const struct position *position);

@@ -124,7 +124,7 @@ struct group {
 
     GBytes *device_state; /* for restore */
     bool was_ending;      /* the checkpoint that it is restored from says so */
-    bool foreign;         /* another driver made that checkpoint */
+    bool foreign;         /* another driver or layout made that checkpoint */
     bool has_checkpoint;  /* of a place within it */
     uint64_t checkpoint_pages;
     int64_t checkpoint_time;

@@ -33,7 +33,9 @@ struct claim {
 static int open_folder(int parent, const char *name, mode_t mode, GError **error)
 {
     bool made = mkdirat(parent, name, mode) == 0;
-    int fd = openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    int fd = made || errno == EEXIST
+                 ? openat(parent, name, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC)
+                 : -1;
 
     if (fd < 0 || (made && fsync(parent) < 0)) {
         error_set_errno(error, "cannot make the folder %s", name);
