@@ -130,6 +130,9 @@ static bool serve(struct server *server, GError **error)
 
     g_unix_signal_add(SIGTERM, note_signal, &stopping);
     g_unix_signal_add(SIGINT, note_signal, &stopping);
+    /* A terminal that closes, unless under nohup. */
+    if (signal(SIGHUP, SIG_IGN) != SIG_IGN)
+        g_unix_signal_add(SIGHUP, note_signal, &stopping);
     while (started < G_N_ELEMENTS(parts) && parts[started]->start(server, error))
         started++;
 

@@ -1,11 +1,12 @@
 """serve, submit and status: the configuration, the spool's promises and its limits."""
 
+import signal
 import sqlite3
 import subprocess
 
 import pytest
 
-from harness import FANFOLD, fanfold, listing, pdf, wait_for
+from harness import FANFOLD, PATIENCE, fanfold, listing, pdf, wait_for
 from harness.server import Server
 
 PRINTER = "PRT1 DRIVER=1403,CLASS=A,OUTDIR={outdir},SEP=NO\n"
@@ -185,3 +186,17 @@ def test_a_pipe_does_not_pass_for_an_empty_configuration(tmp_path):
     result = fanfold("serve", "--spool", tmp_path, "--config", "/dev/stdin", input=PRINTER,
                      check=False)
     assert result.returncode == 1 and "/dev/stdin is a pipe" in result.stderr
+
+
+@pytest.mark.parametrize("nohup", [True, False])
+def test_a_terminal_that_closes_stops_it_in_order_unless_under_nohup(serve, nohup):
+    before = signal.signal(signal.SIGHUP, signal.SIG_IGN if nohup else signal.SIG_DFL)
+    try:
+        server = serve(PRINTER)
+    finally:
+        signal.signal(signal.SIGHUP, before)
+    server.process.send_signal(signal.SIGHUP)
+    if nohup:
+        server.wait_for_pdf(server.submit(input=listing(1)))
+    else:
+        assert server.process.wait(PATIENCE) == 0 and "Fanfold is stopping" in server.log()
