@@ -25,7 +25,7 @@ def private_environment(tmp_path_factory, monkeypatch):
     # Names for addresses cost a third of a second a process, even for a leak that is passed over.
     report = f"log_path={folder}/report:symbolize={int(not os.environ.get('CI'))}"
     tests = pathlib.Path(__file__).parent
-    monkeypatch.setenv("ASAN_OPTIONS", f"{report}:verify_asan_link_order=0")
+    monkeypatch.setenv("ASAN_OPTIONS", f"{report}:verify_asan_link_order=0:quarantine_size_mb=16")
     monkeypatch.setenv("LSAN_OPTIONS", f"suppressions={tests}/leaks.txt:print_suppressions=0")
     monkeypatch.setenv("UBSAN_OPTIONS", f"{report}:halt_on_error=1:print_stacktrace=1")
     monkeypatch.setenv("TSAN_OPTIONS", f"{report}:suppressions={tests}/races.txt:atexit_sleep_ms=0")

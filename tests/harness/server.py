@@ -82,7 +82,7 @@ class Server:
         form = command, *(word for word in map(str, arguments) if word.startswith("--"))
         runs[form] += 1
         if runs[form] > LEAK_CHECKED_RUNS and "env" not in options:
-            options["env"] = os.environ | {"LSAN_OPTIONS": "detect_leaks=0"}
+            options["env"] = os.environ | {"LSAN_OPTIONS": "detect_leaks=0:malloc_context_size=0"}
         return fanfold(command, "--spool", self.spool, *arguments, **options)
 
     def submit(self, *arguments, input=None):
